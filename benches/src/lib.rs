@@ -1,0 +1,1 @@
+//! Benchmarks of GEM against its peers.

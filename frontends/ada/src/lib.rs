@@ -1,0 +1,1 @@
+//! A front end for GEM that takes the sequential core of Ada.

@@ -1,0 +1,3 @@
+//! The `gemc` command.
+
+fn main() {}

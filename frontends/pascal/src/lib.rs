@@ -1,0 +1,1 @@
+//! An ISO 7185 Pascal front end for GEM.

@@ -1,0 +1,1 @@
+//! The table-driven code generators of the GEM compiler back end.

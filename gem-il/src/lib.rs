@@ -1,0 +1,1 @@
+//! The tuple intermediate language of the GEM compiler back end.

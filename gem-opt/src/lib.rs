@@ -1,0 +1,1 @@
+//! The interprocedural phase and global optimizer of the GEM compiler back end.

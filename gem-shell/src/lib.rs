@@ -1,0 +1,1 @@
+//! GEM, an optimizing compiler back end to embed: objects, JIT, debug information and a driver.
