@@ -1,0 +1,43 @@
+//! What can go wrong with a module.
+
+/// An error in making, reading or compiling a module.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A routine breaks a rule of the IL.
+    #[error("in routine `{routine}`, at {place}: {cause}")]
+    #[non_exhaustive]
+    InvalidRoutine {
+        /// The routine's name.
+        routine: String,
+        /// The tuple, with its source position if it has one.
+        place: String,
+        /// The rule that it breaks.
+        cause: String,
+    },
+    /// A declaration or definition breaks a rule of the IL.
+    #[error("invalid module: {0}")]
+    InvalidModule(String),
+    /// A routine needs something that the target cannot do.
+    #[error("in routine `{routine}`: {cause}")]
+    Unsupported {
+        /// The routine's name.
+        routine: String,
+        /// What it needs.
+        cause: String,
+    },
+    /// An oracle or the back end panicked.
+    #[error("panic while compiling `{routine}`: {cause}")]
+    Panic {
+        /// The routine at hand.
+        routine: String,
+        /// The panic's message.
+        cause: String,
+    },
+}
+
+/// The text of a caught panic.
+pub fn panic_message(payload: &(dyn std::any::Any + Send)) -> &str {
+    let owned = || payload.downcast_ref::<String>().map(String::as_str);
+    payload.downcast_ref::<&str>().copied().or_else(owned).unwrap_or("no message")
+}
