@@ -93,7 +93,8 @@ impl Diagnostic {
             return;
         };
         let (line, column) = file.line_and_column(self.span);
-        let _ = writeln!(text, "{}:{line}:{column}: {}: {}", file.path().display(), self.severity, self.message);
+        let (name, number) = file.presumed_line(line);
+        let _ = writeln!(text, "{name}:{number}:{column}: {}: {}", self.severity, self.message);
         let bytes = file.line(line).unwrap_or_default();
         let start = column as usize - 1;
         let end = (start + file.range(self.span).len().min(CONTEXT_BYTES)).min(bytes.len());
@@ -102,7 +103,7 @@ impl Diagnostic {
         let marked = String::from_utf8_lossy(&bytes[start..end]);
         let after = String::from_utf8_lossy(&bytes[end..bytes.len().min(end + CONTEXT_BYTES)]);
         let mark = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
-        let snippet = Snippet::source(format!("{before}{marked}{after}")).line_start(line as usize).annotation(mark);
+        let snippet = Snippet::source(format!("{before}{marked}{after}")).line_start(number as usize).annotation(mark);
         let _ = writeln!(text, "{}", Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]));
     }
 }

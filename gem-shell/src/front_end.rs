@@ -1,6 +1,6 @@
 //! What a language implements to join the driver, and what the driver gives it.
 
-use crate::{Diagnostic, Module, Severity, SourceFile, SourceMap, Span};
+use crate::{Diagnostic, Location, Module, Severity, SourceFile, SourceMap, Span, TargetFacts};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -120,6 +120,7 @@ impl SourceOptions {
 pub struct Session<'a> {
     sources: &'a SourceMap,
     options: &'a SourceOptions,
+    target: &'a TargetFacts,
     diagnostics: Vec<Diagnostic>,
     error_count: usize,
     /// Each file that was read, and whether it belongs to the system.
@@ -133,8 +134,8 @@ impl<'a> Session<'a> {
     const MAX_WARNINGS: usize = 1000;
 
     /// A session without messages.
-    pub fn new(sources: &'a SourceMap, options: &'a SourceOptions) -> Self {
-        Session { sources, options, diagnostics: Vec::new(), error_count: 0, dependencies: Vec::new() }
+    pub fn new(sources: &'a SourceMap, options: &'a SourceOptions, target: &'a TargetFacts) -> Self {
+        Session { sources, options, target, diagnostics: Vec::new(), error_count: 0, dependencies: Vec::new() }
     }
 
     /// All files.
@@ -145,6 +146,24 @@ impl<'a> Session<'a> {
     /// The options.
     pub fn options(&self) -> &'a SourceOptions {
         self.options
+    }
+
+    /// The target.
+    pub fn target(&self) -> &'a TargetFacts {
+        self.target
+    }
+
+    /// An empty module for the target.
+    pub fn new_module(&self) -> Module {
+        Module::new(self.target)
+    }
+
+    /// Where `span` starts, as a place in `module`.
+    pub fn location(&self, module: &mut Module, span: Span) -> Location {
+        let Some(file) = self.sources.file_of(span) else { return Location::UNKNOWN };
+        let (line, column) = file.line_and_column(span);
+        let (name, number) = file.presumed_line(line);
+        Location::new(module.file(&name), number, column)
     }
 
     /// Loads a file of the program and lists it in dependency files.

@@ -8,7 +8,3 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use front_end::{FrontEnd, MacroOption, RuntimeSource, Session, SourceOptions};
 pub use gem_il::*;
 pub use source::{SourceFile, SourceMap, Span};
-
-/// A compilation unit.
-#[derive(Debug)]
-pub struct Module;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The largest source file, in bytes.
 const MAX_FILE_SIZE: u64 = 1 << 30;
@@ -44,6 +44,16 @@ pub struct SourceFile {
     index: u32,
     built_in: bool,
     line_starts: OnceLock<Box<[u32]>>,
+    /// In the order of their lines; the first is for line 1.
+    numberings: Mutex<Vec<Numbering>>,
+}
+
+/// From line `from` on, the lines count from `number` and belong to the file `name`.
+#[derive(Debug)]
+struct Numbering {
+    from: u32,
+    number: u32,
+    name: Arc<str>,
 }
 
 impl SourceFile {
@@ -85,6 +95,24 @@ impl SourceFile {
         let starts = self.line_starts();
         let line = starts.partition_point(|&start| start <= offset);
         (line as u32, offset - starts[line - 1] + 1)
+    }
+
+    /// Makes the line at `offset` count as line `number`, and from there on gives the file another name if `name` is
+    /// given, as C's `#line` does. Messages and [`Session::location`](crate::Session::location) heed it.
+    pub fn renumber(&self, offset: usize, name: Option<PathBuf>, number: u32) {
+        let (from, _) = self.line_and_column(self.span(offset..offset));
+        let mut numberings = self.numberings.lock().unwrap_or_else(PoisonError::into_inner);
+        let next = numberings.partition_point(|numbering| numbering.from <= from);
+        let name = name.map_or_else(|| numberings[next - 1].name.clone(), |name| name.to_string_lossy().into());
+        let replaced = usize::from(numberings[next - 1].from == from);
+        numberings.splice(next - replaced..next, [Numbering { from, number, name }]);
+    }
+
+    /// The file name and number that a line has after [`renumber`](Self::renumber).
+    pub(crate) fn presumed_line(&self, line: u32) -> (Arc<str>, u32) {
+        let numberings = self.numberings.lock().unwrap_or_else(PoisonError::into_inner);
+        let numbering = &numberings[numberings.partition_point(|numbering| numbering.from <= line) - 1];
+        (numbering.name.clone(), numbering.number.saturating_add(line - numbering.from))
     }
 
     /// The text of a line, counted from 1, without its end.
@@ -210,7 +238,9 @@ impl SourceMap {
             return Err(io::Error::new(io::ErrorKind::FileTooLarge, "the sources together are larger than 4 GiB"));
         }
         let line_starts = OnceLock::new();
-        let file = SourceFile { path: path.to_owned(), text, base, index: index as u32, built_in, line_starts };
+        let numberings = Mutex::new(vec![Numbering { from: 1, number: 1, name: path.to_string_lossy().into() }]);
+        let file =
+            SourceFile { path: path.to_owned(), text, base, index: index as u32, built_in, line_starts, numberings };
         let file = self.slot(index).get_or_init(|| file);
         paths.insert(path.to_owned(), index);
         self.count.store(index + 1, Ordering::Release);
