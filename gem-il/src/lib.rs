@@ -7,6 +7,7 @@ mod body;
 mod debug;
 mod dominators;
 mod error;
+mod evaluate;
 mod handle;
 mod module;
 mod operator;
@@ -39,6 +40,7 @@ pub mod internal {
     pub use crate::debug::{DebugInfo, Description, Scope, ScopeData, Unit, Variable, VariableData};
     pub use crate::dominators::Dominators;
     pub use crate::error::panic_message;
+    pub use crate::evaluate::{Outcome, breaks_promise, evaluate, outcome, sign_extend};
     pub use crate::handle::{Handle, Table};
     pub use crate::module::{ALIGNMENT_LIMIT, SIZE_LIMIT, check_extent};
     pub use crate::operator::{OPERATORS, OperatorFacts, Payload, Want, attribute};
