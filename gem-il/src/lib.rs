@@ -4,6 +4,7 @@
 //! language's rules about memory through an [`Oracle`]. Embedders depend on `gem-shell`, which re-exports these items.
 
 mod body;
+mod builder;
 mod debug;
 mod dominators;
 mod error;
@@ -23,6 +24,7 @@ mod tuple;
 mod types;
 mod typing;
 
+pub use builder::{BitField, Builder, Callee, Comparison, Failure, Label, Local, OuterLabel, Place, ShortCircuit};
 pub use debug::{DebugType, Encoding, Member, TypeShape};
 pub use error::Error;
 pub use module::Module;
