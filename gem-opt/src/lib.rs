@@ -1,1 +1,25 @@
 //! The interprocedural phase and global optimizer of the GEM compiler back end.
+//!
+//! [`optimize`] is the entry point, and `pipeline.rs` holds the order of the passes. The optimizer never asks which
+//! language a routine came from, and knows the machine only through the `Machine` trait.
+
+mod context;
+mod driver;
+mod fold;
+mod interprocedural;
+mod memory;
+mod options;
+mod pipeline;
+mod report;
+
+pub use driver::optimize;
+pub use options::{Level, Options};
+pub use pipeline::pass_names;
+pub use report::{Dump, Error, Remark, Report};
+
+/// What GEM's own crates share. None of it is part of the public API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::interprocedural::call_graph::CallGraph;
+    pub use crate::interprocedural::executor::Earlier;
+}

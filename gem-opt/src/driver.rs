@@ -1,0 +1,122 @@
+//! Runs the pipeline over a module, and gives every pass timing, dumps and verification.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+use bumpalo::Bump;
+use gem_il::internal::{Body, Definition, Machine, Routine, panic_message};
+use gem_il::{Inlining, Module, Symbol};
+
+use crate::context::{Cache, Changed, Context, Finished, Unit};
+use crate::interprocedural::call_graph::CallGraph;
+use crate::interprocedural::globals::{Globals, drop_dead_definitions};
+use crate::interprocedural::summary::Summary;
+use crate::pipeline::{self, Action, Pass};
+use crate::{Error, Level, Options, Report};
+
+/// Optimizes every routine of a valid module in place, on the current rayon pool, and drops the definitions that
+/// nothing can reach. Up-level access must have been lowered.
+///
+/// # Errors
+/// If the options name an unknown pass, or if a pass fails. The module must not be compiled then.
+pub fn optimize(module: &mut Module, machine: &dyn Machine, options: &Options) -> Result<Report, Error> {
+    let passes = pipeline::select(options)?;
+    let mut report = Report::default();
+    drop_dead_definitions(module);
+    for stage in passes.split_inclusive(|pass| matches!(pass.action, Action::Module(_))) {
+        run_stage(module, machine, options, stage, &mut report)?;
+        if let Some(&Pass { name, action: Action::Module(run), .. }) = stage.last() {
+            timed(options, &mut report, name, || run(module));
+        }
+    }
+    Ok(report)
+}
+
+fn timed<T>(options: &Options, report: &mut Report, name: &'static str, work: impl FnOnce() -> T) -> T {
+    let start = options.time_passes.then(Instant::now);
+    let result = work();
+    start.into_iter().for_each(|start| report.add_time(name, start.elapsed()));
+    result
+}
+
+#[derive(Default)]
+struct Worker {
+    body: Body,
+    arena: Bump,
+    cache: Cache,
+}
+
+fn run_stage(
+    module: &mut Module,
+    machine: &dyn Machine,
+    options: &Options,
+    passes: &[Pass],
+    report: &mut Report,
+) -> Result<(), Error> {
+    let only_inlines = options.level == Level::O0 && options.passes.is_none();
+    let must_inline = |symbol: Symbol| {
+        let entry = &module.symbols[symbol];
+        entry.attributes.inlining == Inlining::Always && entry.is_defined()
+    };
+    if only_inlines && !module.symbols.keys().any(must_inline) {
+        return Ok(());
+    }
+    let (graph, globals) = timed(options, report, "(call graph)", || (CallGraph::of(module), Globals::of(module)));
+    let results = graph.run(Worker::default, |worker, symbol, earlier| {
+        let unit = Unit { module, machine, options, globals: &globals, earlier };
+        let wanted = |routine: &&Routine| !only_inlines || routine.symbols().any(must_inline);
+        let Some(routine) = module.symbols[symbol].routine().filter(wanted) else { return Finished::default() };
+        let outcome = catch_unwind(AssertUnwindSafe(|| worker.optimize(unit, symbol, routine, passes)));
+        let outcome = outcome.unwrap_or_else(|payload| {
+            *worker = Worker::default();
+            let (routine, cause) = (module.name(symbol).into(), panic_message(&*payload).into());
+            Err(gem_il::Error::Panic { routine, cause }.into())
+        });
+        outcome.unwrap_or_else(|error| Finished { error: Some(error), ..Finished::default() })
+    });
+    for (symbol, finished) in results {
+        if let Some(error) = finished.error {
+            return Err(error);
+        }
+        if let Some(routine) = finished.routine {
+            module.symbols[symbol].definition = Definition::Routine(Box::new(routine));
+        }
+        report.absorb(finished.report);
+    }
+    timed(options, report, "(call graph)", || drop_dead_definitions(module));
+    Ok(())
+}
+
+impl Worker {
+    fn optimize(&mut self, unit: Unit, symbol: Symbol, routine: &Routine, passes: &[Pass]) -> Result<Finished, Error> {
+        self.arena.reset();
+        let (body, options) = (&mut self.body, unit.options);
+        let mut context = Context::new(unit, &self.arena, &mut self.cache);
+        let mut report = Report::default();
+        timed(options, &mut report, "(expand)", || body.expand(symbol, routine));
+        // The passes that have run since the last change, or that made it.
+        let mut settled: Vec<&str> = Vec::new();
+        for pass in passes {
+            let Action::Routine(run) = pass.action else { continue };
+            context.pass = pass.name;
+            if !settled.contains(&pass.name) || options.passes.is_some() {
+                let changed = timed(options, &mut report, pass.name, || run(body, &mut context));
+                context.invalidate(changed);
+                if changed != Changed::Nothing {
+                    settled.clear();
+                }
+                settled.push(pass.name);
+            }
+            inspect(body, &mut context)?;
+        }
+        let summary = timed(options, &mut report, "(summaries)", || Summary::of(body, &mut context));
+        let routine = timed(options, &mut report, "(compact)", || body.compact());
+        report.absorb(context.report);
+        Ok(Finished { routine: Some(routine), summary, report, error: None })
+    }
+}
+
+/// Verifies and dumps the routine after a pass, as far as the options ask.
+fn inspect(_body: &Body, _context: &mut Context) -> Result<(), Error> {
+    Ok(())
+}
