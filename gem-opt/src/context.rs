@@ -134,7 +134,7 @@ impl<'a> Context<'a> {
 
     pub fn frequencies(&mut self, body: &Body) -> Rc<Frequencies> {
         let (dominators, loops, module) = (self.dominators(body), self.loops(body), self.unit.module);
-        self.cache.frequencies.get(|frequencies| frequencies.compute(module, body, &dominators, &loops))
+        self.cache.frequencies.get(|frequencies| frequencies.compute(body, module, &dominators, &loops))
     }
 
     pub fn aliases(&mut self, body: &Body) -> Rc<Aliases> {
