@@ -32,7 +32,9 @@ enum { VOCABULARY = 2048, PIECE = 128, SECTION = 24 * 1024 };
 static char vocabulary[VOCABULARY][12];
 
 /* Early words are far more common than late ones, as in real text. */
-static const char *random_word(void) { return vocabulary[random_below(1 + random_below(1 + random_below(VOCABULARY)))]; }
+static const char *random_word(void) {
+    return vocabulary[random_below(1 + random_below(1 + random_below(VOCABULARY)))];
+}
 
 /* Writes at most PIECE bytes of prose, log lines, binary records, runs or noise. */
 static size_t write_piece(char *out, unsigned kind, unsigned serial) {

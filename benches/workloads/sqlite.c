@@ -98,7 +98,8 @@ int main(int argc, char **argv) {
     run_script("schema");
     repeat("INSERT INTO customer VALUES (?1 - 1, phrase(?1), ?2 % 17, 0)", customers, 1000);
     repeat("INSERT INTO product VALUES (?1 - 1, phrase(-?1), ?2 / 4.0 + 1)", customers, 1000);
-    repeat("INSERT INTO sale VALUES (?1, ?2, ?3, 1 + ?4 % 9, date('2020-01-01', (?1 % 999) || ' days'))", sales, customers);
+    repeat("INSERT INTO sale VALUES (?1, ?2, ?3, 1 + ?4 % 9, date('2020-01-01', (?1 % 999) || ' days'))",
+           sales, customers);
     repeat("SELECT sum(quantity) + ?1 FROM sale WHERE customer = ?2", sales / 2, customers);
     run_fresh_queries(customers / 2);
     run_script("queries");

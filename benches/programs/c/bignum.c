@@ -108,7 +108,8 @@ static int is_mersenne_prime(int exponent) {
         do {
             /* Modulo this number, the high part can be added to the low part. */
             for (int i = 0; i <= whole; i++)
-                residue.limb[i] = limb_or_zero(&square, whole + i) >> bits | limb_or_zero(&square, whole + i + 1) << (32 - bits);
+                residue.limb[i] = limb_or_zero(&square, whole + i) >> bits |
+                    limb_or_zero(&square, whole + i + 1) << (32 - bits);
             residue.size = whole + 1;
             if (square.size > whole) square.size = whole + 1, square.limb[whole] &= modulus.limb[whole];
             add(&square, &residue);
@@ -116,7 +117,8 @@ static int is_mersenne_prime(int exponent) {
         set(&residue, 0);
         add(&residue, &square);
     }
-    return residue.size == modulus.size && memcmp(residue.limb, modulus.limb, (size_t)residue.size * sizeof(uint32_t)) == 0;
+    return residue.size == modulus.size &&
+           memcmp(residue.limb, modulus.limb, (size_t)residue.size * sizeof(uint32_t)) == 0;
 }
 
 int main(int argc, char **argv) {

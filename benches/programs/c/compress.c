@@ -1,7 +1,9 @@
 /* A compressor and its inverse: hash-chained LZ77 matches, coded bit by bit with an adaptive range coder. */
 #include "bench.h"
 
-enum { WINDOW_BITS = 14, WINDOW = 1 << WINDOW_BITS, HASH_BITS = 13, SHORTEST = 4, LONGEST = SHORTEST + 63, CERTAIN = 4096 };
+enum {
+    WINDOW_BITS = 14, WINDOW = 1 << WINDOW_BITS, HASH_BITS = 13, SHORTEST = 4, LONGEST = SHORTEST + 63, CERTAIN = 4096
+};
 
 typedef struct { int length, distance; } Match;
 typedef struct { uint16_t is_match[2], literal[4][256], length[64], distance_high[128], distance_low[128]; } Model;
@@ -45,7 +47,8 @@ static int code_number(Coder *coder, uint16_t *tree, int bits, int number) {
 static Match code_match(Coder *coder, Match match) {
     int length = code_number(coder, coder->model.length, 6, match.length - SHORTEST);
     int high = code_number(coder, coder->model.distance_high, 7, match.distance >> 7);
-    return (Match){length + SHORTEST, high << 7 | code_number(coder, coder->model.distance_low, 7, match.distance & 127)};
+    int low = code_number(coder, coder->model.distance_low, 7, match.distance & 127);
+    return (Match){length + SHORTEST, high << 7 | low};
 }
 
 static void remember(const uint8_t *text, int at) {
@@ -107,7 +110,8 @@ static void invent_text(uint8_t *text, int size) {
 int main(int argc, char **argv) {
     (void)argv;
     int size = amount(argc, 3000000, 12000);
-    uint8_t *text = allocate((size_t)size + SHORTEST), *stream = allocate(2 * (size_t)size), *copy = allocate((size_t)size);
+    uint8_t *text = allocate((size_t)size + SHORTEST), *stream = allocate(2 * (size_t)size);
+    uint8_t *copy = allocate((size_t)size);
     invent_text(text, size + SHORTEST);
     int packed = compress(text, size, stream);
     expand(stream, copy, size);

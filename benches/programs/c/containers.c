@@ -91,7 +91,9 @@ static Entry *remove_first(Entry *node, Entry **removed) {
 }
 
 static int by_word(const Entry *a, const Entry *b) { return compare_words(a->word, b->word); }
-static int by_count(const Entry *a, const Entry *b) { return a->count != b->count ? b->count - a->count : by_word(a, b); }
+static int by_count(const Entry *a, const Entry *b) {
+    return a->count != b->count ? b->count - a->count : by_word(a, b);
+}
 
 static uint32_t hash_in_order(Entry *entries, size_t count, Compare *compare) {
     Entry *root = NULL, *entry;

@@ -36,10 +36,12 @@ static void sha256_block(uint32_t state[8], const uint8_t *block) {
     for (int i = 16; i < 64; i++)
         w[i] = w[i - 16] + w[i - 7] + (rotate_right(w[i - 15], 7) ^ rotate_right(w[i - 15], 18) ^ w[i - 15] >> 3) +
                (rotate_right(w[i - 2], 17) ^ rotate_right(w[i - 2], 19) ^ w[i - 2] >> 10);
-    uint32_t a = state[0], b = state[1], c = state[2], d = state[3], e = state[4], f = state[5], g = state[6], h = state[7];
+    uint32_t a = state[0], b = state[1], c = state[2], d = state[3];
+    uint32_t e = state[4], f = state[5], g = state[6], h = state[7];
     for (int i = 0; i < 64; i++) {
         uint32_t choice = (e & f) ^ (~e & g), majority = (a & b) ^ (a & c) ^ (b & c);
-        uint32_t first = h + (rotate_right(e, 6) ^ rotate_right(e, 11) ^ rotate_right(e, 25)) + choice + round_constants[i] + w[i];
+        uint32_t first = h + (rotate_right(e, 6) ^ rotate_right(e, 11) ^ rotate_right(e, 25)) + choice +
+            round_constants[i] + w[i];
         uint32_t second = (rotate_right(a, 2) ^ rotate_right(a, 13) ^ rotate_right(a, 22)) + majority;
         h = g, g = f, f = e, e = d + first;
         d = c, c = b, b = a, a = first + second;
@@ -79,7 +81,8 @@ static Sip sip_absorb(Sip s, uint64_t word) {
 static uint64_t siphash(uint64_t key, const uint8_t *message, size_t size) {
     Sip s = {key ^ 0x736f6d6570736575u, 0x646f72616e646f6du, key ^ 0x6c7967656e657261u, 0x7465646279746573u};
     uint64_t last = (uint64_t)size << 56;
-    for (; size >= 8; size -= 8, message += 8) s = sip_absorb(s, little_endian(message) | (uint64_t)little_endian(message + 4) << 32);
+    for (; size >= 8; size -= 8, message += 8)
+        s = sip_absorb(s, little_endian(message) | (uint64_t)little_endian(message + 4) << 32);
     for (size_t i = 0; i < size; i++) last |= (uint64_t)message[i] << 8 * i;
     s = sip_absorb(s, last);
     s.c ^= 255;

@@ -46,7 +46,8 @@ int main(int argc, char **argv) {
         for (int i = 0; i < POINTS; i++) samples[i] = (Complex){random_below(1000), i};
         /* An even number of transforms gives back integers; here, the signal reversed. */
         for (int pass = 0; pass < 18; pass++) transform(samples, scratch);
-        for (int i = 0; i < POINTS; i++) checksum = mix(checksum, (uint32_t)(samples[i].real + samples[i].imaginary + 0.5));
+        for (int i = 0; i < POINTS; i++)
+            checksum = mix(checksum, (uint32_t)(samples[i].real + samples[i].imaginary + 0.5));
     }
     printf("fft: %08x\n", checksum);
     return 0;

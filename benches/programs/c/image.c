@@ -16,7 +16,8 @@ static uint8_t saturate(int value) { return (uint8_t)(value < 0 ? 0 : value > 25
 
 static void paint(Image image, int period) {
     for (int y = 0; y < image.height; y++)
-        for (int x = 0; x < image.width; x++) row(image, y)[x] = (uint8_t)((x / period ^ y / period) * 23 + random_below(20));
+        for (int x = 0; x < image.width; x++)
+            row(image, y)[x] = (uint8_t)((x / period ^ y / period) * 23 + random_below(20));
 }
 
 static void to_grey(Image grey, Image red, Image green, Image blue) {
@@ -30,7 +31,8 @@ static void blur(Image out, Image in) {
         const uint8_t *above = row(in, y - 1), *level = row(in, y), *below = row(in, y + 1);
         uint8_t *result = row(out, y);
         for (int x = 0; x < in.width; x++) columns[x] = (uint16_t)(above[x] + 2 * level[x] + below[x]);
-        for (int x = 1; x < in.width - 1; x++) result[x] = (uint8_t)((columns[x - 1] + 2 * columns[x] + columns[x + 1]) / 16);
+        for (int x = 1; x < in.width - 1; x++)
+            result[x] = (uint8_t)((columns[x - 1] + 2 * columns[x] + columns[x + 1]) / 16);
     }
 }
 

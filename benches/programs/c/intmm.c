@@ -22,7 +22,8 @@ int main(int argc, char **argv) {
         fill(left);
         fill(right);
         for (int row = 0; row < SIZE; row++)
-            for (int column = 0; column < SIZE; column++) inner_product(&product[row][column], left, right, row, column);
+            for (int column = 0; column < SIZE; column++)
+                inner_product(&product[row][column], left, right, row, column);
         for (int row = 0; row < SIZE; row++) checksum = mix(checksum, (uint32_t)product[row][(row + round) % SIZE]);
     }
     printf("intmm: %08x\n", checksum);

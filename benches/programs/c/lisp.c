@@ -81,11 +81,13 @@ static Value evaluate(Value form, Value scope) {
         Value callee = evaluate(head, scope);
         if (tag(callee) == PRIMITIVE) {
             Value a = evaluate(first(operands), scope);
-            return primitives[payload(callee)].apply(a, is(rest(operands), NIL) ? nil : evaluate(second(operands), scope));
+            Value b = is(rest(operands), NIL) ? nil : evaluate(second(operands), scope);
+            return primitives[payload(callee)].apply(a, b);
         }
         require(tag(callee) == PAIR, "a closure to call");
         Value inner = rest(callee);
-        for (Value formals = first(first(callee)); !is(formals, NIL); formals = rest(formals), operands = rest(operands))
+        Value formals = first(first(callee));
+        for (; !is(formals, NIL); formals = rest(formals), operands = rest(operands))
             inner = cons(cons(first(formals), evaluate(first(operands), scope)), inner);
         form = second(first(callee));
         scope = inner;

@@ -106,7 +106,8 @@ int main(int argc, char **argv) {
     build_scene();
     for (int band = 0; band < 4; band++) {
         Vector sum = {0, 0, 0};
-        for (int row = 0; row < size / 4; row++) sum = add(sum, render_row(vector(2.3, 3.7, -9.2), band * size / 4 + row, size));
+        for (int row = 0; row < size / 4; row++)
+            sum = add(sum, render_row(vector(2.3, 3.7, -9.2), band * size / 4 + row, size));
         Vector mean = scale(sum, 4.0 / size);
         printf("band %d: %.2f %.2f %.2f\n", band, mean.x, mean.y, mean.z);
     }

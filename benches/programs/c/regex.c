@@ -109,8 +109,9 @@ static char *invent_log(int lines) {
     char *text = allocate((size_t)lines * 80), *out = text;
     for (; lines > 0; lines--) {
         uint32_t bits = random_bits();
-        out += sprintf(out, "10.%u.%u.7 %s /%s/%s %u %s@%s.example\n", bits & 255, bits >> 8 & 31, verbs[bits >> 13 & 3],
-                       words[bits >> 15 & 7], words[bits >> 18 & 7], 200 + bits % 350, words[bits >> 21 & 7], words[bits >> 24 & 7]);
+        out += sprintf(out, "10.%u.%u.7 %s /%s/%s %u %s@%s.example\n", bits & 255, bits >> 8 & 31,
+                       verbs[bits >> 13 & 3], words[bits >> 15 & 7], words[bits >> 18 & 7], 200 + bits % 350,
+                       words[bits >> 21 & 7], words[bits >> 24 & 7]);
     }
     return text;
 }

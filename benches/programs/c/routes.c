@@ -12,7 +12,8 @@ static int before(Entry a, Entry b) { return a.key < b.key; }
 
 static void push(Heap *heap, Entry entry) {
     int at = heap->count++;
-    for (; at > 0 && before(entry, heap->entries[(at - 1) / 2]); at = (at - 1) / 2) heap->entries[at] = heap->entries[(at - 1) / 2];
+    for (; at > 0 && before(entry, heap->entries[(at - 1) / 2]); at = (at - 1) / 2)
+        heap->entries[at] = heap->entries[(at - 1) / 2];
     heap->entries[at] = entry;
 }
 
@@ -63,7 +64,9 @@ static uint32_t shortest_paths(const Map *map, int start, Heap *heap, int *dista
 }
 
 /* A negative parent marks a root, and gives the size of its set. */
-static int find_root(int *parent, int town) { return parent[town] < 0 ? town : (parent[town] = find_root(parent, parent[town])); }
+static int find_root(int *parent, int town) {
+    return parent[town] < 0 ? town : (parent[town] = find_root(parent, parent[town]));
+}
 
 static uint32_t spanning_length(const Map *map, Heap *heap, int *parent) {
     uint32_t length = 0;
@@ -104,7 +107,8 @@ static int busiest_town(const Map *map, int *share, int *next) {
     for (int step = 0; step < 8; step++) {
         for (int town = 0; town < map->towns; town++) next[town] = 1500;
         for (const Road *road = map->road; road < map->road + map->roads; road++)
-            next[road->to] += share[road->from] * 85 / 100 / (map->first_road[road->from + 1] - map->first_road[road->from]);
+            next[road->to] += share[road->from] * 85 / 100 /
+                (map->first_road[road->from + 1] - map->first_road[road->from]);
         memcpy(share, next, (size_t)map->towns * sizeof *share);
     }
     for (int town = 1; town < map->towns; town++)

@@ -33,7 +33,9 @@ end
 local sum = 0
 for _ = 1, scale do
   local lines = {}
-  for i = 1, 600 do lines[i] = ("%s (%s) = %5d;"):format(words[random(random(400))], words[random(400)], random(9999)) end
+  for i = 1, 600 do
+    lines[i] = ("%s (%s) = %5d;"):format(words[random(random(400))], words[random(400)], random(9999))
+  end
   local text = table.concat(lines, "\n")
   local edited = text:gsub("(%w+) (%b())", "%2 %1"):gsub("%d+", function(digits) return digits * 2 end)
   sum = sum + checksum(edited:upper():reverse() .. commonest(text))

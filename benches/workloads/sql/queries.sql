@@ -9,7 +9,8 @@ SELECT strftime('%Y-%m %w', day) AS period, count(DISTINCT product) FROM sale GR
 SELECT id, rank() OVER recent, sum(quantity) OVER recent, lag(day) OVER recent FROM sale WHERE id % 4 = 0
     WINDOW recent AS (PARTITION BY customer % 50 ORDER BY day, id ROWS 5 PRECEDING);
 SELECT count(*) FROM receipt WHERE title LIKE '%E%ar%' OR name GLOB '[a-f]*n *[0-4]';
-SELECT upper(substr(name, 3, 8)), replace(name, 'a', '<>'), printf('%8.2f|%x', items / 7.0, id), hex(name) FROM customer;
+SELECT upper(substr(name, 3, 8)), replace(name, 'a', '<>'), printf('%8.2f|%x', items / 7.0, id),
+    hex(name) FROM customer;
 SELECT id FROM customer c WHERE items > (SELECT avg(quantity) * 12 FROM sale WHERE customer = c.id)
     AND NOT EXISTS (SELECT 1 FROM sale WHERE customer = c.id AND product % 31 = 0);
 SELECT name FROM customer EXCEPT SELECT title FROM product UNION SELECT day FROM sale ORDER BY 1;
