@@ -185,7 +185,7 @@ impl Builder<'_> {
         self.unreachable();
     }
 
-    fn is_reached(&self, goal: Block) -> bool {
+    pub(super) fn is_reached(&self, goal: Block) -> bool {
         let mut seen = vec![false; self.routine.runs.len()];
         let mut work = vec![Block::ENTRY];
         while let Some(block) = work.pop() {

@@ -167,6 +167,9 @@ impl Builder<'_> {
 
     fn enter_handler(&mut self, handler: Label) -> [Tuple; 2] {
         if self.current != Block::NONE {
+            if self.is_reached(self.current) {
+                self.misuse("control falls into a handler".into());
+            }
             self.unreachable();
         }
         self.place(handler);
