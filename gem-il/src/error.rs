@@ -18,6 +18,23 @@ pub enum Error {
     /// A declaration or definition breaks a rule of the IL.
     #[error("invalid module: {0}")]
     InvalidModule(String),
+    /// Opal text is ill-formed.
+    #[error("{line}:{column}: {cause}")]
+    #[non_exhaustive]
+    Opal {
+        /// The line, from 1.
+        line: u32,
+        /// The character in the line, from 1.
+        column: u32,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// Bytes are not a module in binary form that this version can read.
+    #[error("not a usable .gil file: {0}")]
+    Unreadable(String),
+    /// Two modules cannot be joined.
+    #[error("cannot link: {0}")]
+    Link(String),
     /// A routine needs something that the target cannot do.
     #[error("in routine `{routine}`: {cause}")]
     Unsupported {

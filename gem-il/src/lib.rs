@@ -13,6 +13,7 @@ mod frequencies;
 mod handle;
 mod loops;
 mod module;
+mod opal;
 mod operator;
 mod oracle;
 mod position;
@@ -23,6 +24,7 @@ mod target;
 mod tuple;
 mod types;
 mod typing;
+mod verify;
 
 pub use builder::{BitField, Builder, Callee, Comparison, Failure, Label, Local, OuterLabel, Place, ShortCircuit};
 pub use debug::{DebugType, Encoding, Member, TypeShape};
@@ -49,6 +51,7 @@ pub mod internal {
     pub use crate::handle::{Handle, Table};
     pub use crate::loops::{Loop, Loops};
     pub use crate::module::{ALIGNMENT_LIMIT, SIZE_LIMIT, check_extent};
+    pub use crate::opal::{body_text, module_text, routine_text};
     pub use crate::operator::{OPERATORS, OperatorFacts, Payload, Want, attribute};
     pub use crate::oracle::{Answer, Answers, TAG_LIMIT};
     pub use crate::position::{Position, PositionData};
@@ -61,4 +64,5 @@ pub mod internal {
     pub use crate::tuple::{CERTAIN, TupleData};
     pub use crate::types::TypeSet;
     pub use crate::typing::check_types;
+    pub use crate::verify::{NESTING_LIMIT, Verifier, verify_body, verify_declarations, verify_module, verify_routine};
 }

@@ -13,7 +13,7 @@ impl Tag {
     /// No tag: the operation may read or write every class.
     pub const NONE: Tag = Tag(0);
 
-    /// The tag with the given number. Keep numbers small and dense, and below 2^24.
+    /// The tag with the given number. Keep numbers small and dense, and below 2^20.
     pub const fn new(number: u32) -> Tag {
         Tag(number.saturating_add(1))
     }
@@ -73,7 +73,7 @@ pub struct Classes {
 
 /// Class numbers from here on are taken to mean every class.
 const CLASS_LIMIT: u32 = 1 << 18;
-pub const TAG_LIMIT: u32 = 1 << 24;
+pub const TAG_LIMIT: u32 = 1 << 20;
 
 impl Classes {
     /// Adds one class. Keep class numbers small and dense; one of 2^18 or more stands for every class.

@@ -102,7 +102,7 @@ impl<'a> BodyParser<'_, 'a> {
     }
 
     fn plain_operands(&mut self, draft: &mut Draft<'a>) -> Parsed {
-        let (data, operator) = (&mut draft.data, draft.data.operator);
+        let (operator, data) = (draft.data.operator, &mut draft.data);
         let syntax = number_syntax(operator);
         for index in 0..operator.arity() {
             self.comma_unless(index == 0)?;
