@@ -11,6 +11,7 @@ mod memory;
 mod options;
 mod pipeline;
 mod report;
+mod ssa;
 
 pub use driver::optimize;
 pub use options::{Level, Options};

@@ -1,7 +1,17 @@
 //! Making tuples that are folded and simplified as they are made.
 
+pub(crate) mod known_bits;
+pub(crate) mod rewriter;
+#[cfg(test)]
+mod tests;
+
 use gem_il::internal::{Block, Body, Position, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
+
+use rewriter::Rewriter;
+
+/// How many rewrites one tuple may set off. Rules make progress, so this is only a safeguard.
+pub(crate) const REWRITE_FUEL: u32 = 64;
 
 /// Adds tuples at one place in a block. What it gives back may be an existing or floating tuple instead of a new one.
 pub(crate) struct Emitter<'a> {
@@ -28,11 +38,30 @@ impl<'a> Emitter<'a> {
     /// Adds any tuple but a phi or a terminator.
     pub fn emit(&mut self, data: TupleData) -> Tuple {
         let data = if data.position == Position::UNKNOWN { data.at(self.position) } else { data };
-        let tuple = self.body.create(data);
-        self.body.block_of[tuple] = self.block;
-        self.body[self.block].tuples.insert(self.index, tuple);
-        self.index += 1;
-        tuple
+        if data.operator.is_floating() {
+            return self.body.floating(data.at(Position::UNKNOWN));
+        }
+        let emitted = self.body.create(data);
+        let (mut next, mut waiting, mut fuel) = (Some(emitted), Vec::new(), REWRITE_FUEL);
+        while let Some(tuple) = next {
+            self.body.resolve_operands(tuple);
+            let (mut data, first_made) = (self.body[tuple], waiting.len());
+            let mut rewriter = Rewriter { body: self.body, made: &mut waiting, uses: &[], position: data.position };
+            match (data.operator.is_pure() && fuel > 0).then(|| rewriter.rewrite(&mut data)).flatten() {
+                Some(simpler) => {
+                    self.body.replace(tuple, simpler);
+                    waiting[first_made..].reverse();
+                    fuel -= 1;
+                }
+                None => {
+                    (self.body[tuple], self.body.block_of[tuple]) = (data, self.block);
+                    self.body[self.block].tuples.insert(self.index, tuple);
+                    self.index += 1;
+                }
+            }
+            next = waiting.pop();
+        }
+        self.body.resolve(emitted)
     }
 
     pub fn integer(&mut self, ty: Type, value: i64) -> Tuple {

@@ -157,7 +157,8 @@ impl Gatherer<'_> {
             Operator::Return => {
                 self.summary.may_return = true;
                 let results = self.body.raw_operands(tuple);
-                self.returns_only_fresh &= matches!(*results, [only] if self.aliases.is_fresh(self.unit, self.body, only));
+                self.returns_only_fresh &=
+                    matches!(*results, [only] if self.aliases.is_fresh(self.unit, self.body, only));
             }
             Operator::Check | Operator::Raise | Operator::Trap => {
                 // What the failure routine writes matters only to a handler, and no call that has one is seen through.
@@ -165,7 +166,9 @@ impl Gatherer<'_> {
                 (self.summary.has_other_effects, self.summary.reads.is_unknown) = (true, true);
                 self.summary.writes.is_unknown |= data.flags.has(Flags::HANDLED);
             }
-            Operator::Opaque | Operator::FrameAddress | Operator::ReturnAddress => self.summary.has_other_effects = true,
+            Operator::Opaque | Operator::FrameAddress | Operator::ReturnAddress => {
+                self.summary.has_other_effects = true
+            }
             operator if operator.has(attribute::WRITES) || operator == Operator::Caught => self.do_anything(),
             _ => {}
         }
@@ -191,7 +194,8 @@ impl Gatherer<'_> {
                 reach.slot_classes.union_with(classes);
             }
             _ if reach.is_unknown => {}
-            Object::Global(symbol) if mode == Mode::Read && self.unit.globals.is_constant(self.unit.module, symbol) => {}
+            Object::Global(symbol) if mode == Mode::Read && self.unit.globals.is_constant(self.unit.module, symbol) => {
+            }
             Object::Global(symbol) => {
                 reach.add_symbol(symbol);
                 reach.exposed_classes.union_with(classes);

@@ -190,7 +190,9 @@ impl Aliases {
             Object::Frame => {
                 let data = &body[access.root];
                 let is_local = data.operator == Operator::LocalAddress;
-                leaks() || self.frame_escapes || is_local && body.tables.locals[data.local()].aliasing == Aliasing::Pointer
+                leaks()
+                    || self.frame_escapes
+                    || is_local && body.tables.locals[data.local()].aliasing == Aliasing::Pointer
             }
             Object::Fresh | Object::Restricted(_) => leaks(),
             Object::Global(symbol) => is_exposed_symbol(unit, symbol) || leaks(),
@@ -269,7 +271,7 @@ impl Aliases {
     }
 
     fn may_share_object(&self, unit: &Unit, body: &Body, first: &Access, second: &Access) -> bool {
-        use Object::{Anything, Fresh, Frame, Global, Parameter, Restricted, Unknown};
+        use Object::{Anything, Frame, Fresh, Global, Parameter, Restricted, Unknown};
         if first.root == second.root {
             return !self.is_kept_apart(body, first, second) && !self.is_kept_apart(body, second, first);
         }
@@ -302,8 +304,7 @@ impl Aliases {
             std::iter::successors(Some(access.position), outward).skip(1).take(32).any(|position| position == call)
         };
         let is_of_another = |&formal: &Tuple| {
-            formal == Tuple::NONE
-                || formal != based.formal && positions[body[formal].position].inlined_at == call
+            formal == Tuple::NONE || formal != based.formal && positions[body[formal].position].inlined_at == call
         };
         self.formals.get(other.pointer).is_some_and(is_of_another) && lies_in_call(based) && lies_in_call(other)
     }

@@ -40,7 +40,8 @@ impl Aliases {
             if body[root].operator == Operator::GlobalAddress && self.escapes[root] == 0 {
                 let symbol = body[root].symbol();
                 let entry = &unit.module.symbols[symbol];
-                let is_private = !unit.globals.usage(symbol).escapes || entry.attributes.aliasing == Aliasing::Unaliased;
+                let is_private =
+                    !unit.globals.usage(symbol).escapes || entry.attributes.aliasing == Aliasing::Unaliased;
                 if is_private && !entry.is_routine() {
                     self.mingled_symbols.push(symbol);
                 }
@@ -131,7 +132,9 @@ impl Aliases {
         let root = origin(&self.roots, value);
         body[value].ty == Type::Ptr
             && (body.integer_value(value) == Some(0)
-                || body[root].operator == Operator::Call && self.escapes[root] == RETURNED && allocates(unit, body, root))
+                || body[root].operator == Operator::Call
+                    && self.escapes[root] == RETURNED
+                    && allocates(unit, body, root))
     }
 
     /// Whether no other routine can be holding the address of anything in this one's frame.
