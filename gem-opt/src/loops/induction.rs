@@ -7,9 +7,9 @@ use gem_il::internal::{Block, Body, Loops};
 use gem_il::{Flags, Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 
-use super::emitter::Emitter;
 use super::shape::Shape;
 use super::sum::{Factor, Sum};
+use crate::fold::Emitter;
 
 const DEEPEST_EXPRESSION: u32 = 16;
 /// Invariant expressions are opened this far, to find those that differ by a literal.
@@ -73,7 +73,7 @@ impl Recurrence {
     pub fn emit_at(&self, emitter: &mut Emitter, ty: Type, iteration: Tuple) -> Tuple {
         let step_type = if ty == Type::Ptr { Type::I64 } else { ty };
         let (start, step) = (self.start.emit(emitter, ty), self.step.emit(emitter, step_type));
-        let count = emitter.resize(iteration, step_type, false);
+        let count = emitter.convert(iteration, step_type, false);
         let advance = emitter.binary(Operator::Mul, count, step);
         emitter.add(start, advance)
     }

@@ -1,6 +1,6 @@
 //! The form that loop passes work on: a preheader, through which alone the loop is entered.
 
-use gem_il::internal::{Block, Body, Dominators, Loop, Loops, Position, attribute};
+use gem_il::internal::{Block, Body, Dominators, Loop, Loops, Position};
 use gem_il::{Flags, Operator, Tuple};
 use smallvec::SmallVec;
 
@@ -63,6 +63,12 @@ impl Shape {
         edges.filter(|edge| !loops.contains(self.id, edge.to)).collect()
     }
 
+    /// Whether the loop can end in no other way than by the terminator of `block`, or by a failed check.
+    pub fn ends_only_at(&self, body: &Body, loops: &Loops, block: Block) -> bool {
+        self.exits(body, loops).iter().all(|exit| exit.from == block)
+            && self.tuples(body, loops).all(|tuple| body[tuple].operator != Operator::Call)
+    }
+
     /// The tuples of the loop, without phis.
     pub fn tuples<'a>(&self, body: &'a Body, loops: &'a Loops) -> impl Iterator<Item = Tuple> + use<'a> {
         let all = loops.blocks(self.id).iter().flat_map(|&block| &body[block].tuples);
@@ -92,11 +98,6 @@ pub(crate) fn size_of(body: &Body, tuple: Tuple) -> u32 {
         Switch => 4 + body.tables.switches[body[tuple].switch_table()].len() as u32,
         _ => 1,
     }
-}
-
-/// Whether control may fail to get past a tuple that is not a terminator.
-pub(super) fn may_stop(body: &Body, tuple: Tuple) -> bool {
-    body[tuple].operator.has(attribute::RAISES) || body[tuple].flags.has(Flags::VOLATILE)
 }
 
 pub(crate) fn is_handler(body: &Body, block: Block) -> bool {

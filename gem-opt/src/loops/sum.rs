@@ -3,7 +3,7 @@
 use gem_il::internal::Body;
 use gem_il::{Operator, Tuple, Type};
 
-use super::emitter::Emitter;
+use crate::fold::Emitter;
 
 /// A value extended to 64 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,11 +95,6 @@ impl Sum {
         self.terms().find(is_base).map(|term| term.factors[0].value)
     }
 
-    /// Whether nothing but a literal is added to one value.
-    pub fn has_one_term(&self) -> bool {
-        self.terms[1] == NO_TERM && self.terms[0].coefficient == 1 && self.terms[0].factors[1] == NO_FACTOR
-    }
-
     /// Computes the sum as a `ty`.
     pub fn emit(&self, emitter: &mut Emitter, ty: Type) -> Tuple {
         if ty != Type::Ptr {
@@ -107,7 +102,7 @@ impl Sum {
         }
         let Some(base) = self.base(emitter.body) else {
             let number = self.emit_terms(emitter, Type::I64, Tuple::NONE);
-            return emitter.emit(Operator::Bitcast, Type::Ptr, &[number]);
+            return emitter.unary(Operator::Bitcast, Type::Ptr, number);
         };
         let variable = Sum { constant: 0, ..*self }.emit_terms(emitter, Type::I64, base);
         let address = emitter.binary(Operator::Offset, base, variable);
@@ -120,12 +115,12 @@ impl Sum {
             for term in
                 self.terms().filter(|term| (term.coefficient < 0) == subtracts && term.factors[0].value != omitted)
             {
-                let mut product = emitter.resize(term.factors[0].value, ty, !term.factors[0].is_unsigned);
+                let mut product = emitter.convert(term.factors[0].value, ty, !term.factors[0].is_unsigned);
                 if term.factors[1] != NO_FACTOR {
-                    let second = emitter.resize(term.factors[1].value, ty, !term.factors[1].is_unsigned);
+                    let second = emitter.convert(term.factors[1].value, ty, !term.factors[1].is_unsigned);
                     product = emitter.binary(Operator::Mul, product, second);
                 }
-                product = emitter.scale(product, term.coefficient.wrapping_abs());
+                product = emitter.binary_literal(Operator::Mul, product, term.coefficient.wrapping_abs());
                 total = emitter.binary(if subtracts { Operator::Sub } else { Operator::Add }, total, product);
             }
         }

@@ -3,10 +3,10 @@
 use gem_il::internal::{Block, Body, Dominators};
 use gem_il::{Operator, Tuple, Type};
 
-use super::emitter::Emitter;
 use super::induction::{Inductions, View, invariant_sum};
 use super::sum::Sum;
 use crate::comparison::{Comparison, Relation};
+use crate::fold::Emitter;
 
 /// How far above a loop its guard is looked for.
 const FARTHEST_GUARD: usize = 8;
@@ -44,9 +44,13 @@ impl TripCount {
             stride: step.abs(),
             first_test: None,
         };
-        let is_promised = ty.size() < 8 && exact.is_some() || never_wraps(body, inductions, counter, test.is_signed);
+        let is_promised =
+            if ty.size() < 8 { exact.is_some() } else { never_wraps(body, inductions, counter, test.is_signed) };
         let is_strict = match test.relation {
-            Relation::NotEqual => return (count.stride == 1 || is_promised || count.divides(ty)).then_some(count),
+            Relation::NotEqual => {
+                let must_meet = || is_promised && inductions.shape.ends_only_at(body, inductions.loops, block);
+                return (count.stride == 1 || count.divides(ty) || must_meet()).then_some(count);
+            }
             Relation::Less if rises == (step > 0) => true,
             Relation::LessEqual if rises == (step > 0) => false,
             _ => return None,
@@ -61,12 +65,7 @@ impl TripCount {
             || is_known(body, dominators, inductions.shape.preheader, &test, ordered(values.start.plus_literal(-step)))
                 && (!is_promised || steps_from_phi(body, inductions, counter, step, test.is_signed) || overshoot == 0);
         let distance = count.distance.plus_literal(count.stride - i64::from(is_strict));
-        let fits = count.stride == 1 || count.ty != ty || ty == Type::Ptr || is_guarded || distance.is_small(body);
-        fits.then_some(TripCount {
-            distance,
-            first_test: (!is_guarded).then(|| (operator, ty, ordered(values.start))),
-            ..count
-        })
+        Some(TripCount { distance, first_test: (!is_guarded).then(|| (operator, ty, ordered(values.start))), ..count })
     }
 
     /// The count, if it is a literal below 2^63.
@@ -99,15 +98,15 @@ impl TripCount {
             return sum.plus_literal(more).emit(emitter, Type::I64);
         }
         let distance = self.distance.emit(emitter, self.ty);
-        let distance = emitter.resize(distance, Type::I64, false);
+        let distance = emitter.convert(distance, Type::I64, false);
         let mut count = match self.stride.count_ones() {
-            1 => emitter.with_literal(Operator::UnsignedShiftRight, distance, self.stride.trailing_zeros().into()),
-            _ => emitter.with_literal(Operator::UnsignedDiv, distance, self.stride),
+            1 => emitter.binary_literal(Operator::UnsignedShiftRight, distance, self.stride.trailing_zeros().into()),
+            _ => emitter.binary_literal(Operator::UnsignedDiv, distance, self.stride),
         };
         if let Some((operator, ty, sides)) = self.first_test {
             let [left, right] = sides.map(|side| side.emit(emitter, ty));
             let (passes, zero) = (emitter.binary(operator, left, right), emitter.body.integer(Type::I64, 0));
-            count = emitter.emit(Operator::Select, Type::I64, &[passes, count, zero]);
+            count = emitter.select(passes, count, zero);
         }
         emitter.add_literal(count, more)
     }
@@ -169,8 +168,8 @@ fn is_known(body: &Body, dominators: &Dominators, block: Block, test: &Compariso
             wanted.distance_from(&invariant_sum(body, known, view)).is_some_and(|apart| ty.normalize(apart) == 0)
         };
         match (literal(wanted), body.integer_value(known)) {
-            (Some(wanted), Some(known)) => Some(wanted - number(known, ty, test.is_signed)),
-            _ => (is_same(View::Low) || is_same(View::exact(test.is_signed))).then_some(0),
+            (Some(wanted), Some(literal)) => Some(wanted - number(literal, body[known].ty, test.is_signed)),
+            _ => (body[known].ty == ty && is_same(View::Low) || is_same(View::exact(test.is_signed))).then_some(0),
         }
     };
     let implies = |mut known: Comparison| {
@@ -179,7 +178,7 @@ fn is_known(body: &Body, dominators: &Dominators, block: Block, test: &Compariso
         }
         let is_alike =
             matches!(known.relation, Relation::Less | Relation::LessEqual) && known.is_signed == test.is_signed;
-        (is_alike && body[known.left].ty == ty).then_some(())?;
+        (is_alike && body[known.left].ty.size() <= ty.size()).then_some(())?;
         Some(excess(&sides[1], known.right)? - excess(&sides[0], known.left)? + strictness(&known) >= strictness(test))
     };
     let above = |&block: &Block| Some(dominators.parent(block)).filter(|&parent| parent != Block::NONE);
