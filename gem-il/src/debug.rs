@@ -114,6 +114,9 @@ pub struct VariableData {
     pub scope: Scope,
     pub location: Location,
     pub is_parameter: bool,
+    /// For the frame record of a routine with nested ones, which has no name or type: the variables that lie in it,
+    /// with their offsets.
+    pub members: Vec<(Variable, u64)>,
 }
 
 /// A routine or a global variable as the source shows it.

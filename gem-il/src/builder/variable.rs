@@ -147,7 +147,14 @@ impl Builder<'_> {
     }
 
     fn describe(&mut self, local: Local, name: &str, ty: Option<DebugType>, is_parameter: bool) {
-        let data = VariableData { name: name.into(), ty, scope: self.scope, location: self.location, is_parameter };
+        let data = VariableData {
+            name: name.into(),
+            ty,
+            scope: self.scope,
+            location: self.location,
+            is_parameter,
+            members: Vec::new(),
+        };
         let variable = self.module.debug.variables.push(data);
         if let Some(data) = self.own_local(local) {
             data.holds = Some(VariablePart { variable, offset: 0, inlined_at: Position::NONE });

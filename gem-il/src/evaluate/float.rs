@@ -96,8 +96,8 @@ fn square_root<Soft: Float>(value: Soft) -> Soft {
         return value;
     }
     // value = radicand * 4^half, where the radicand is an integer with its top one in bit 126 or 127.
-    let half = (i32::from(value.ilogb()) - 126).div_euclid(2);
-    let mut radicand = value.scalbn((-2 * half) as _).to_u128(128).value;
+    let half = (value.ilogb() - 126).div_euclid(2);
+    let mut radicand = value.scalbn(-2 * half).to_u128(128).value;
     let digits = Soft::PRECISION as i32 + 2;
     let (mut root, mut remainder) = (0u128, 0u128);
     for _ in 0..digits {
@@ -111,7 +111,7 @@ fn square_root<Soft: Float>(value: Soft) -> Soft {
         }
     }
     let sticky = u128::from(remainder | radicand != 0);
-    Soft::from_u128(root | sticky).value.scalbn((half + 64 - digits) as _)
+    Soft::from_u128(root | sticky).value.scalbn(half + 64 - digits)
 }
 
 fn convert(to: Type, from: Type, bits: u128) -> u128 {

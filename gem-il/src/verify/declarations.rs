@@ -164,6 +164,7 @@ fn check_debug_info(module: &Module, debug: &DebugInfo) -> Verdict {
         require!(data.parent == Scope::NONE || data.parent < scope, "{scope:?} does not come after its parent")?;
     }
     for (variable, data) in debug.variables.iter() {
+        require!(data.members.iter().all(|(member, _)| *member < variable), "{variable:?} comes before a member")?;
         let known_scope = require!(debug.scopes.get(data.scope).is_some(), "lies in an unknown scope");
         let verdict = known_scope.and(check_type(debug, data.ty)).and(check_location(module, data.location));
         verdict.map_err(|cause| format!("{variable:?} {cause}"))?;

@@ -1,7 +1,7 @@
 //! Reads debug information. The verifier checks that the handles in it exist.
 
 use super::Parser;
-use crate::debug::{Description, Scope, ScopeData, VariableData};
+use crate::debug::{Description, Scope, ScopeData, Variable, VariableData};
 use crate::opal::ENCODINGS;
 use crate::opal::lexer::{Cursor, Parsed};
 use crate::{DebugType, File, Location, Member, TypeShape};
@@ -21,7 +21,9 @@ impl Parser<'_> {
             let cursor = &mut self.cursor;
             let (name, ty, location) = (cursor.string()?, cursor.optional_type()?, cursor.location()?);
             let (scope, is_parameter) = (cursor.scope(Scope::NONE)?, cursor.accept("parameter"));
-            self.module.debug.variables.push(VariableData { name, ty, scope, location, is_parameter });
+            let member = |cursor: &mut Cursor<'_>| Ok((Variable(cursor.expect_handle("variable")?), cursor.number()?));
+            let members = if cursor.peek().text == "{" { cursor.list("{", "}", member)? } else { Vec::new() };
+            self.module.debug.variables.push(VariableData { name, ty, scope, location, is_parameter, members });
         } else {
             return self.cursor.expected("a declaration");
         }

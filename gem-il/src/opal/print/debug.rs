@@ -31,7 +31,11 @@ impl Printer<'_> {
         for (variable, data) in debug.variables.iter() {
             put!(self.out, "{variable:?} = {} {:?} ", quoted(&data.name), optional(data.ty));
             self.location(data.location);
-            put!(self.out, " in {:?}{}\n", data.scope, if data.is_parameter { " parameter" } else { "" });
+            put!(self.out, " in {:?}{}", data.scope, if data.is_parameter { " parameter" } else { "" });
+            if !data.members.is_empty() {
+                self.list(" {", &data.members, "}", |this, (member, offset)| put!(this.out, "{member:?} {offset}"));
+            }
+            self.out.push('\n');
         }
     }
 

@@ -1,0 +1,101 @@
+//! The binary form of a module (`.gil`): bincode inside a container. No other file knows of bincode.
+//!
+//! The header is the magic number, the format version (4 bytes), and the contents' length and checksum (8 bytes each),
+//! all little-endian. Any change to a saved type, or to the order of operators, needs a new version.
+
+use bincode::config;
+
+use crate::{Error, Module};
+
+/// The line ends and the DOS end mark show up a transfer in text mode.
+const MAGIC: &[u8; 8] = b"\x7fGIL\r\n\x1a\n";
+const VERSION: u32 = 1;
+const HEADER_SIZE: usize = 28;
+/// The most bytes of contents.
+const SIZE_LIMIT: usize = 1 << 30;
+/// Contents up to this size may not ask for the memory that the largest may.
+const SMALL_SIZE: usize = 1 << 22;
+/// Bincode's limit counts each number at its full width, which is at most this many times what it takes in the file.
+const EXPANSION: usize = 8;
+
+impl Module {
+    /// The module in binary form, with its oracle's answers, positions and debug information.
+    ///
+    /// ```
+    /// # use gem_il::Module;
+    /// let module = Module::from_opal("routine @one() -> i32 { return 1 }")?;
+    /// let saved = module.to_gil()?;
+    /// assert!(Module::from_gil(&saved)?.find("one").is_some());
+    /// # Ok::<(), gem_il::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`verify`](Self::verify), or if the result would be over 1 GiB.
+    pub fn to_gil(&self) -> Result<Vec<u8>, Error> {
+        self.verify()?;
+        let contents =
+            bincode::serde::encode_to_vec(self, config::standard()).ok().filter(|all| all.len() <= SIZE_LIMIT);
+        contents.map(|contents| seal(&contents)).ok_or_else(|| Error::InvalidModule("it is too large to save".into()))
+    }
+
+    /// Reads and verifies what [`to_gil`](Self::to_gil) gave.
+    ///
+    /// # Errors
+    /// [`Error::Unreadable`] if the bytes are of another kind, cut short, damaged or of another version.
+    pub fn from_gil(bytes: &[u8]) -> Result<Module, Error> {
+        let mut module = unseal(bytes).and_then(decode).map_err(Error::Unreadable)?;
+        module.reindex();
+        module.verify()?;
+        Ok(module)
+    }
+}
+
+/// Puts the header before some contents.
+pub fn seal(contents: &[u8]) -> Vec<u8> {
+    let length = contents.len() as u64;
+    [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum(contents).to_le_bytes(), contents].concat()
+}
+
+/// Checks the header, and gives the contents.
+pub fn unseal(bytes: &[u8]) -> Result<&[u8], String> {
+    if !bytes.starts_with(MAGIC) && (bytes.is_empty() || !MAGIC.starts_with(bytes)) {
+        return Err("it does not start with the magic number".into());
+    }
+    let (header, contents) = bytes.split_at_checked(HEADER_SIZE).ok_or("it is cut short in its header")?;
+    let field =
+        |range: std::ops::Range<usize>| header[range].iter().rev().fold(0, |high, &byte| high << 8 | u64::from(byte));
+    let (version, length, present) = (field(8..12), field(12..20), contents.len() as u64);
+    if version != VERSION.into() {
+        let age = if version > VERSION.into() { "newer" } else { "older" };
+        Err(format!("its format version, {version}, is {age} than this compiler's, {VERSION}"))
+    } else if length > SIZE_LIMIT as u64 {
+        Err(format!("it claims {length} bytes, more than the limit of {SIZE_LIMIT}"))
+    } else if present < length {
+        Err(format!("it is cut short: {present} of its {length} bytes are there"))
+    } else if present > length || field(20..28) != checksum(contents) {
+        Err("it is damaged: its length or checksum is wrong".into())
+    } else {
+        Ok(contents)
+    }
+}
+
+fn decode(contents: &[u8]) -> Result<Module, String> {
+    let decoded = if contents.len() <= SMALL_SIZE {
+        bincode::serde::decode_from_slice(contents, config::standard().with_limit::<{ SMALL_SIZE * EXPANSION }>())
+    } else {
+        bincode::serde::decode_from_slice(
+            contents,
+            config::standard().with_limit::<{ SIZE_LIMIT.saturating_mul(EXPANSION) }>(),
+        )
+    };
+    match decoded {
+        Ok((module, length)) if length == contents.len() => Ok(module),
+        Ok(_) => Err("something follows the module".into()),
+        Err(error) => Err(format!("its contents are not a module: {error}")),
+    }
+}
+
+/// FNV-1a, 64 bits. Each step is reversible, so a change to any one byte shows.
+fn checksum(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
