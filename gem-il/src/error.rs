@@ -4,6 +4,15 @@
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The compiler was asked for a target, processor, pass or thread pool that it does not have.
+    #[error("{0}")]
+    InvalidOption(String),
+    /// Compiled code cannot be put in a file or in memory, or a symbol cannot be found there.
+    #[error("{0}")]
+    Output(String),
+    /// GEM's own checks found that it made a mistake.
+    #[error("internal error: {0}")]
+    Defect(String),
     /// A routine breaks a rule of the IL.
     #[error("in routine `{routine}`, at {place}: {cause}")]
     #[non_exhaustive]

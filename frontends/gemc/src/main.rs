@@ -1,3 +1,13 @@
-//! The `gemc` command.
+//! `gemc`: GEM's driver with three languages.
 
-fn main() {}
+use std::io::{stderr, stdout};
+use std::process::ExitCode;
+
+use gem_shell::{Driver, FrontEnd};
+
+const LANGUAGES: &[&dyn FrontEnd] = &[];
+
+fn main() -> ExitCode {
+    let driver = LANGUAGES.iter().copied().fold(Driver::new("gemc", env!("CARGO_PKG_VERSION")), Driver::language);
+    driver.run(std::env::args_os().skip(1), &mut stdout(), &mut stderr()).into()
+}

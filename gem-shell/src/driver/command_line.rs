@@ -2,7 +2,7 @@
 //! The single-dash flags are one table, in `flags.rs`.
 
 use super::{Failure, flags, response_file};
-use crate::{FrontEnd, Level, SourceOptions};
+use crate::{Compiler, Format, FrontEnd, Level, SourceOptions};
 use lexopt::{Arg, ValueExt};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -13,23 +13,13 @@ pub(super) enum Goal {
     Dependencies,
     Preprocessed,
     SyntaxCheck,
-    Emit(Form),
+    Emit(Format),
     Assembly,
     Object,
     Interpret,
     Run,
     #[default]
     Executable,
-}
-
-/// The argument of `--emit`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Form {
-    Il,
-    OptimizedIl,
-    Binary,
-    Listing,
-    Dot,
 }
 
 /// A question that is answered instead of compiling.
@@ -88,6 +78,7 @@ pub(super) struct CommandLine {
     pub verify_each: bool,
     pub time_passes: bool,
     pub remarks: bool,
+    pub perf_map: bool,
 }
 
 impl CommandLine {
@@ -118,6 +109,28 @@ impl CommandLine {
         Ok(line)
     }
 
+    /// The compiler that the flags ask for.
+    pub fn compiler(&self) -> Result<Compiler, Failure> {
+        let mut compiler = self.target.as_deref().map_or_else(Compiler::host, Compiler::new)?;
+        if let Some(cpu) = &self.cpu {
+            compiler = compiler.cpu(cpu)?;
+        }
+        let jobs = self.jobs.or_else(|| Some(std::thread::available_parallelism().ok()?.get())).unwrap_or(1);
+        let source = &self.source;
+        let mut compiler = compiler.jobs(jobs)?.level(self.level).shared_library(source.shared_library);
+        compiler = compiler.remarks(self.remarks).verify_each(self.verify_each);
+        let feature = |name| source.switch("-f", name);
+        compiler.routine_sections = feature("function-sections") == Some(true);
+        compiler.data_sections = feature("data-sections") == Some(true);
+        compiler.generator.keep_frame_pointer = feature("omit-frame-pointer") == Some(false);
+        compiler.generator.debug_information = source.debug_info;
+        let optimizer = &mut compiler.optimizer;
+        (optimizer.passes, optimizer.disabled) = (self.passes.clone(), self.disabled_passes.clone());
+        (optimizer.dump_after, optimizer.time_passes) = (self.dump_after.clone(), self.time_passes);
+        optimizer.warn_unset = source.switch("-W", "uninitialized").unwrap_or(source.has_flag("-Wall"));
+        Ok(compiler)
+    }
+
     pub fn aim_at(&mut self, goal: Goal) {
         self.goal = self.goal.min(goal);
     }
@@ -141,7 +154,7 @@ impl CommandLine {
             "verbose" => self.verbose = true,
             "run" => self.aim_at(Goal::Run),
             "interpret" => self.aim_at(Goal::Interpret),
-            "emit" => self.aim_at(Goal::Emit(form(&parser.value()?.string()?)?)),
+            "emit" => self.aim_at(Goal::Emit(format(&parser.value()?.string()?)?)),
             "target" => self.target = Some(parser.value()?.string()?),
             "jobs" => self.jobs = Some(parser.value()?.parse::<std::num::NonZeroUsize>()?.get()),
             "no-checks" => self.source.no_checks = true,
@@ -152,6 +165,7 @@ impl CommandLine {
             "check-oracle" => self.check_oracle = true,
             "verify-each" => self.verify_each = true,
             "time-passes" => self.time_passes = true,
+            "perf-map" => self.perf_map = true,
             "remarks" => self.remarks = true,
             "std" => self.source.flags.push(format!("-std={}", parser.value()?.string()?)),
             "sysroot" => self.source.system_root = Some(parser.value()?.into()),
@@ -173,13 +187,13 @@ impl CommandLine {
     }
 }
 
-fn form(name: &str) -> Result<Form, Failure> {
+fn format(name: &str) -> Result<Format, Failure> {
     Ok(match name {
-        "il" => Form::Il,
-        "opt-il" => Form::OptimizedIl,
-        "gil" => Form::Binary,
-        "listing" => Form::Listing,
-        "dot" => Form::Dot,
+        "il" => Format::Opal,
+        "opt-il" => Format::OptimizedOpal,
+        "gil" => Format::Gil,
+        "listing" => Format::Listing,
+        "dot" => Format::Dot,
         _ => return Err(Failure::new(format!("`--emit` takes il, opt-il, gil, listing or dot, not `{name}`"))),
     })
 }

@@ -56,6 +56,11 @@ pub(super) fn write(destination: &Path, bytes: &[u8]) -> Result<(), Failure> {
     output.finish()
 }
 
+pub(super) fn print(output: &mut dyn io::Write, bytes: &[u8]) -> Result<(), Failure> {
+    let written = output.write_all(bytes).and_then(|()| output.flush());
+    written.map_err(|error| Failure::new(format!("cannot write to standard output: {error}")))
+}
+
 /// A private directory that lasts as long as this value.
 pub(super) struct TemporaryDirectory(PathBuf);
 

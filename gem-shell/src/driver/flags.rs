@@ -71,7 +71,7 @@ const FOR_ASSEMBLER: &str = "-I -iquote -isystem -idirafter -include -D -U";
 const ALWAYS_PASSED_ON: &str = "-W* -w -pedantic -pedantic-errors -pthread -fPIC -fpic -fPIE -fpie";
 
 /// Names after `-f` or `-fno-` that the back end reads, or that only steer another compiler's optimizer or messages.
-const HARMLESS_FEATURES: &str = "function-sections data-sections PIC pic PIE pie omit-frame-pointer \
+const HARMLESS_FEATURES: &str = "whole-program function-sections data-sections PIC pic PIE pie omit-frame-pointer \
     diagnostics-* color-diagnostics ansi-escape-codes caret-diagnostics show-* message-length=* max-errors=* \
     error-limit=* inline* unroll* peel-loops tree-* vectorize slp-vectorize ipa-* lto* fat-lto-objects \
     use-linker-plugin align-* schedule-insns* gcse* crossjumping expensive-optimizations strength-reduce \

@@ -39,17 +39,15 @@ impl<'a> SystemCompiler<'a> {
         self.produce(command, destination, messages)
     }
 
-    /// Takes an assembly file as far as `stage`, which is `-c`, `-E` or `-M`.
-    pub fn assemble(
-        &self,
-        stage: &str,
-        source: &[OsString],
-        destination: &Path,
-        messages: &mut dyn Write,
-    ) -> Result<(), Failure> {
+    pub fn assemble(&self, source: &[OsString], destination: &Path, messages: &mut dyn Write) -> Result<(), Failure> {
         let mut command = self.command();
-        command.arg(stage).args(source);
+        command.arg("-c").args(source);
         self.produce(command, destination, messages)
+    }
+
+    /// Takes an assembly file as far as `stage`, which is `-E` or `-M`.
+    pub fn preprocess(&self, stage: &str, source: &[OsString], messages: &mut dyn Write) -> Result<Vec<u8>, Failure> {
+        self.run(self.command().arg(stage).args(source), messages)
     }
 
     /// The answer to a question such as `-print-search-dirs`.

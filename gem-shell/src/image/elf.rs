@@ -1,6 +1,8 @@
 //! Writes an [`Image`] as a relocatable ELF file.
 
-use super::{Image, Place, Section, Symbol};
+use super::{Image, Place, Section, Symbol, SymbolId};
+use crate::Error;
+use gem_cg::code::ObjectFacts;
 use object::elf;
 use object::write::StringId;
 use object::write::elf::{FileHeader, Rel, SectionHeader, SectionIndex, Sym, Writer};
@@ -15,8 +17,8 @@ struct SectionSlot {
 }
 
 impl Image {
-    /// The bytes of the object file for a machine with these `e_machine` and `e_flags`.
-    pub fn to_elf(&self, machine: u16, flags: u32) -> Result<Vec<u8>, object::write::Error> {
+    /// The bytes of the object file.
+    pub fn to_elf(&self, facts: &ObjectFacts) -> Result<Vec<u8>, Error> {
         let table_names: Vec<String> = self.sections.iter().map(|section| format!(".rela{}", section.name)).collect();
         let mut file = Vec::new();
         let mut writer = Writer::new(object::Endianness::Little, true, &mut file);
@@ -25,13 +27,13 @@ impl Image {
             self.sections.iter().zip(&table_names).map(|(section, name)| reserve(&mut writer, section, name)).collect();
         let section_of = |symbol: &Symbol| match symbol.place {
             Place::In(section, _) => Some(slots[section.index()].index),
-            Place::Undefined | Place::Common { .. } => None,
+            Place::Undefined => None,
         };
 
         // ELF wants the local symbols first.
-        let mut order: Vec<usize> = (0..self.symbols.len()).collect();
+        let mut order: Vec<usize> = (0..self.symbols.len()).filter(|&index| self.stand_in(index).is_none()).collect();
         order.sort_by_key(|&index| self.symbols[index].binding != elf::STB_LOCAL);
-        let local_count = self.symbols.iter().filter(|symbol| symbol.binding == elf::STB_LOCAL).count();
+        let local_count = order.partition_point(|&index| self.symbols[index].binding == elf::STB_LOCAL);
         let mut entries = vec![(0, None); self.symbols.len()];
         writer.reserve_null_symbol_index();
         for &index in &order {
@@ -41,8 +43,11 @@ impl Image {
         }
         let symbol_table = reserve_tables(&mut writer);
 
-        let (e_type, e_machine, e_flags) = (elf::ET_REL, machine, flags);
-        writer.write_file_header(&FileHeader { os_abi: 0, abi_version: 0, e_type, e_machine, e_entry: 0, e_flags })?;
+        let (e_type, e_machine, e_flags) = (elf::ET_REL, facts.elf_machine, facts.elf_flags);
+        let header = FileHeader { os_abi: 0, abi_version: 0, e_type, e_machine, e_entry: 0, e_flags };
+        writer
+            .write_file_header(&header)
+            .map_err(|error| Error::Output(format!("cannot write the object: {error}")))?;
         for (section, slot) in self.sections.iter().zip(&slots) {
             writer.pad_until(slot.offset);
             writer.write(&section.bytes);
@@ -50,9 +55,12 @@ impl Image {
                 writer.pad_until(offset);
             }
             for relocation in &section.relocations {
-                let (r_offset, r_type, r_addend) = (relocation.offset, relocation.kind, relocation.addend);
-                let r_sym = entries[relocation.symbol.index()].0;
-                writer.write_relocation(true, &Rel { r_offset, r_sym, r_type, r_addend });
+                let (symbol, distance) = self.stand_in(relocation.symbol.index()).unwrap_or((relocation.symbol, 0));
+                let (r_sym, r_addend) = (entries[symbol.index()].0, relocation.addend.wrapping_add(distance as i64));
+                writer.write_relocation(
+                    true,
+                    &Rel { r_offset: relocation.offset, r_sym, r_type: relocation.kind, r_addend },
+                );
             }
         }
         writer.write_null_symbol();
@@ -73,6 +81,13 @@ impl Image {
         writer.write_strtab_section_header();
         writer.write_shstrtab_section_header();
         Ok(file)
+    }
+
+    /// A label is written as an offset from its section, except where the linker moves the contents about.
+    fn stand_in(&self, symbol: usize) -> Option<(SymbolId, u64)> {
+        let symbol = &self.symbols[symbol];
+        let Place::In(section, offset) = symbol.place else { return None };
+        (symbol.is_label() && !self[section].class.has(elf::SHF_MERGE)).then_some((self[section].start, offset))
     }
 }
 
@@ -106,7 +121,6 @@ fn reserve_tables(writer: &mut Writer) -> SectionIndex {
 fn symbol_entry(symbol: &Symbol, name: Option<StringId>, section: Option<SectionIndex>) -> Sym {
     let (st_shndx, st_value) = match symbol.place {
         Place::Undefined => (elf::SHN_UNDEF, 0),
-        Place::Common { alignment } => (elf::SHN_COMMON, alignment),
         Place::In(_, offset) => (0, offset),
     };
     let st_info = symbol.binding << 4 | symbol.kind;

@@ -2,6 +2,12 @@
 //! The object writer, the assembly printer and the JIT loader all start from it.
 
 mod elf;
+mod layout;
+mod relocated;
+pub(crate) mod unwind;
+
+pub(crate) use layout::{Layout, Piece, PlacedRoutine};
+pub(crate) use relocated::RelocatedBytes;
 
 use object::elf as format;
 use rustc_hash::FxHashMap;
@@ -96,7 +102,6 @@ impl Section {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     Undefined,
-    Common { alignment: u64 },
     In(SectionId, u64),
 }
 
@@ -111,17 +116,23 @@ pub(crate) struct Symbol {
     pub binding: u8,
     /// An `STV_` value.
     pub visibility: u8,
+    pub alias_of: Option<SymbolId>,
 }
 
 impl Symbol {
     /// A global symbol that is defined elsewhere.
     pub fn external(name: impl Into<String>) -> Self {
         let (kind, binding, visibility) = (format::STT_NOTYPE, format::STB_GLOBAL, format::STV_DEFAULT);
-        Symbol { name: name.into(), place: Place::Undefined, size: 0, kind, binding, visibility }
+        Symbol { name: name.into(), place: Place::Undefined, size: 0, kind, binding, visibility, alias_of: None }
     }
 
     pub fn local(name: impl Into<String>, kind: u8, place: Place) -> Self {
         Symbol { place, kind, binding: format::STB_LOCAL, ..Symbol::external(name) }
+    }
+
+    /// Whether the symbol only marks a place, so that an object file need not list it.
+    pub fn is_label(&self) -> bool {
+        self.binding == format::STB_LOCAL && self.kind != format::STT_TLS && self.name.starts_with(".L")
     }
 }
 
@@ -155,6 +166,18 @@ impl Image {
         self.sections_by_name.insert(name.clone(), id);
         self.sections.push(Section { name, class, alignment: 1, bytes, size: 0, address: 0, relocations, start });
         id
+    }
+
+    /// Where the JIT put a symbol that the image defines.
+    #[cfg(feature = "jit")]
+    pub fn address(&self, symbol: &Symbol) -> Option<u64> {
+        let Place::In(section, offset) = symbol.place else { return None };
+        Some(self[section].address + offset)
+    }
+
+    /// `name` starts with `.L`.
+    pub fn add_label(&mut self, name: String, section: SectionId, offset: u64) -> SymbolId {
+        self.add_symbol(Symbol::local(name, format::STT_NOTYPE, Place::In(section, offset)))
     }
 
     pub fn add_symbol(&mut self, symbol: Symbol) -> SymbolId {

@@ -1,0 +1,280 @@
+//! Takes the files of one command line to its goal.
+
+use super::command_line::Goal;
+use super::files::{self, TemporaryDirectory};
+use super::inputs::{self, Item, Source};
+use super::system::{SystemCompiler, as_argument};
+use super::translate::{Dependencies, Translator};
+use super::{Failure, dependencies, runtime};
+use crate::{Diagnostic, Format, Linkage, Module, Report, Severity, Span};
+use std::ffi::OsString;
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// As a destination, standard output.
+const STANDARD_OUTPUT: &str = "-";
+
+pub(super) struct Job<'a> {
+    pub translator: Translator<'a>,
+    pub system: SystemCompiler<'a>,
+    pub output: &'a mut dyn Write,
+    pub messages: &'a mut dyn Write,
+}
+
+/// Sources that were translated and linked.
+struct Unit<'a> {
+    module: Module,
+    dependencies: Dependencies<'a>,
+    report: Report,
+}
+
+impl<'a> Job<'a> {
+    pub fn run(mut self) -> Result<u8, Failure> {
+        let Translator { line, driver, .. } = self.translator;
+        let items: Vec<Item> =
+            line.inputs.iter().map(|input| inputs::classify(input, &driver.front_ends)).collect::<Result<_, _>>()?;
+        if items.is_empty() {
+            return Err(Failure::new("no input files"));
+        }
+        match line.goal {
+            Goal::Executable => self.link(&items)?,
+            Goal::Run | Goal::Interpret => return self.execute(&items),
+            Goal::Emit(format) => self.emit(&items, format)?,
+            _ => self.compile_each(&items)?,
+        }
+        Ok(0)
+    }
+
+    fn link(&mut self, items: &[Item<'a>]) -> Result<(), Failure> {
+        let destination = self.destination("a.out".into(), items)?;
+        let directory = TemporaryDirectory::new()?;
+        let mut words: Vec<Vec<OsString>> = items.iter().map(Item::linker_words).collect();
+        let sources = sources_of(items);
+        // The unit's object takes the place of the first source, before the libraries that it needs.
+        if let Some(first) = items.iter().position(|item| matches!(item, Item::Source(_))) {
+            let object = directory.path().join(named_after(sources[0].path, "o"));
+            let unit = self.unit(&sources, Some(self.is_whole_program(items)))?;
+            self.write_dependencies(&unit.dependencies, &destination)?;
+            self.compile(unit, Format::Object, &object)?;
+            words[first].push(as_argument(&object));
+        }
+        self.system.link(&words.concat(), &destination, self.messages)
+    }
+
+    #[cfg(not(feature = "jit"))]
+    fn execute(&mut self, _: &[Item]) -> Result<u8, Failure> {
+        Err(Failure::new("`--run` and `--interpret` need the `jit` feature"))
+    }
+
+    #[cfg(feature = "jit")]
+    fn execute(&mut self, items: &[Item<'a>]) -> Result<u8, Failure> {
+        let Translator { line, compiler, .. } = self.translator;
+        let sources = sources_of(items);
+        let mut unit = self.unit(&sources, Some(true))?;
+        let name = sources.first().map(|source| source.path.as_os_str().to_owned());
+        let arguments: Vec<OsString> = name.into_iter().chain(line.program_arguments.iter().cloned()).collect();
+        let program = super::execute::Program::load(unit.module, compiler, line, items, &mut unit.report)?;
+        self.show(&unit.report);
+        program.run(&arguments)
+    }
+
+    fn emit(&mut self, items: &[Item<'a>], format: Format) -> Result<(), Failure> {
+        let sources = sources_of(items);
+        let default = match sources.first() {
+            Some(first) if format == Format::Gil => named_after(first.path, "gil"),
+            _ => STANDARD_OUTPUT.into(),
+        };
+        let destination = self.destination(default, items)?;
+        // A module that is saved as it came gets its run-time libraries when it is compiled.
+        let unit = self.unit(&sources, (!matches!(format, Format::Opal | Format::Gil)).then_some(false))?;
+        self.write_dependencies(&unit.dependencies, &destination)?;
+        self.compile(unit, format, &destination)
+    }
+
+    /// `-c`, `-S`, `-E`, `-M` and `-fsyntax-only`: each file alone. An error in one does not stop the others.
+    fn compile_each(&mut self, items: &[Item<'a>]) -> Result<(), Failure> {
+        let files = items.iter().filter(|item| matches!(item, Item::Source(_) | Item::Assembly(..)));
+        match files.clone().count() {
+            0 => return Err(Failure::new("no source files")),
+            2.. if self.translator.line.output.is_some() => {
+                return Err(Failure::new("`-o` names one file, but `-c`, `-S` and `-E` make one for each source"));
+            }
+            _ => {}
+        }
+        let mut result = Ok(());
+        for item in files {
+            let outcome = match item {
+                Item::Source(source) => self.compile_alone(*source, items),
+                Item::Assembly(path, words) => self.assemble_alone(path, words, items),
+                Item::Linked(_) | Item::LinkerFlag(_) => Ok(()),
+            };
+            if let Err(failure) = outcome {
+                self.translator.driver.report(failure, self.messages);
+                result = Err(Failure::REPORTED);
+            }
+        }
+        result
+    }
+
+    fn compile_alone(&mut self, source: Source<'a>, items: &[Item]) -> Result<(), Failure> {
+        let line = self.translator.line;
+        let (format, extension) = match line.goal {
+            Goal::Object => (Format::Object, "o"),
+            Goal::Assembly => (Format::Assembly, "s"),
+            Goal::SyntaxCheck => return self.unit(&[source], None).map(drop),
+            _ => return self.preprocess(source, items),
+        };
+        let destination = self.destination(named_after(source.path, extension), items)?;
+        let unit = self.unit(&[source], Some(false))?;
+        self.write_dependencies(&unit.dependencies, &destination)?;
+        self.compile(unit, format, &destination)
+    }
+
+    fn preprocess(&mut self, source: Source<'a>, items: &[Item]) -> Result<(), Failure> {
+        let line = self.translator.line;
+        let destination = self.destination(STANDARD_OUTPUT.into(), items)?;
+        let (text, files) = self.translator.preprocessed(source).report(self.messages)?;
+        let object = named_after(source.path, "o");
+        if line.goal == Goal::Dependencies {
+            let rule = dependencies::rule(&line.dependencies, &object, &files);
+            return self.write(line.dependencies.file.as_ref().unwrap_or(&destination), &rule);
+        }
+        self.write_dependencies(&files, &object)?;
+        self.write(&destination, &text)
+    }
+
+    fn assemble_alone(&mut self, path: &Path, words: &[OsString], items: &[Item]) -> Result<(), Failure> {
+        let line = self.translator.line;
+        if line.goal == Goal::Object {
+            let destination = self.destination(named_after(path, "o"), items)?;
+            self.write_dependencies(&[(path, false)], &destination)?;
+            return self.system.assemble(words, &destination, self.messages);
+        }
+        let stage = if line.goal == Goal::Dependencies { "-M" } else { "-E" };
+        let text = self.system.preprocess(stage, words, self.messages)?;
+        let destination = self.destination(STANDARD_OUTPUT.into(), items)?;
+        if line.goal == Goal::SyntaxCheck { Ok(()) } else { self.write(&destination, &text) }
+    }
+
+    /// Translates and links `sources`. With `is_alone`, adds the run-time libraries as [`runtime`] describes.
+    fn unit(&mut self, sources: &[Source<'a>], is_alone: Option<bool>) -> Result<Unit<'a>, Failure> {
+        let (translator, start) = (self.translator, Instant::now());
+        let translations =
+            translator.compiler.map(sources, |&source| translator.module(source, &translator.line.source));
+        let (mut modules, mut dependencies, mut report) = (Vec::new(), Vec::new(), Report::default());
+        for translation in translations {
+            report.diagnostics.extend_from_slice(translation.diagnostics());
+            match translation.report(self.messages) {
+                Ok((module, files)) => {
+                    modules.push(module);
+                    dependencies.extend(files);
+                }
+                Err(failure) => translator.driver.report(failure, self.messages),
+            }
+        }
+        if modules.len() < sources.len() {
+            return Err(Failure::REPORTED);
+        }
+        let mut modules = modules.into_iter();
+        let mut module = modules.next().ok_or_else(|| Failure::new("no source files"))?;
+        modules.try_for_each(|next| module.link(next))?;
+        if let Some(is_alone) = is_alone {
+            runtime::add_libraries(&mut module, translator, is_alone, self.messages)?;
+        }
+        if translator.line.source.switch("-f", "whole-program") == Some(true) {
+            hide_all_but_main(&mut module);
+        }
+        report.times.push(("front end", start.elapsed()));
+        Ok(Unit { module, dependencies, report })
+    }
+
+    /// Whether the sources are the only code of the program that this compiler can have made.
+    fn is_whole_program(&self, items: &[Item]) -> bool {
+        let is_ours = |item: &Item| match item {
+            Item::Source(_) => true,
+            Item::LinkerFlag(flag) => ["-lm", "-pthread", "-static", "-s"].iter().any(|harmless| flag == harmless),
+            Item::Assembly(..) | Item::Linked(_) => false,
+        };
+        items.iter().all(is_ours)
+    }
+
+    fn compile(&mut self, mut unit: Unit, format: Format, destination: &Path) -> Result<(), Failure> {
+        let Translator { compiler, sources, .. } = self.translator;
+        let bytes = compiler.produce(unit.module, format, sources, &mut unit.report);
+        let has_errors = self.show(&unit.report);
+        let bytes = bytes?;
+        if has_errors { Err(Failure::REPORTED) } else { self.write(destination, &bytes) }
+    }
+
+    /// Shows what the back end has to say, and tells whether `-Werror` made an error of it.
+    fn show(&mut self, report: &Report) -> bool {
+        let Translator { line, sources, compiler, .. } = self.translator;
+        let _ = self.messages.write_all(report.dumps.as_bytes());
+        let mut session = crate::Session::new(sources, &line.source, compiler.target());
+        for remark in &report.remarks {
+            let span = remark.span(sources);
+            let text = if span == Span::NONE { remark.to_string() } else { remark.message.clone() };
+            session.report(Diagnostic::new(
+                if remark.is_warning { Severity::Warning } else { Severity::Remark },
+                span,
+                text,
+            ));
+        }
+        for diagnostic in session.diagnostics() {
+            let _ = self.messages.write_all(diagnostic.render(sources).as_bytes());
+        }
+        if line.time_passes {
+            let _ = self.messages.write_all(report.time_table().as_bytes());
+        }
+        session.has_errors()
+    }
+
+    fn write_dependencies(&mut self, files: &[(&Path, bool)], output: &Path) -> Result<(), Failure> {
+        let options = &self.translator.line.dependencies;
+        if !options.beside_output {
+            return Ok(());
+        }
+        let destination = options.file.clone().unwrap_or_else(|| output.with_extension("d"));
+        self.write(&destination, &dependencies::rule(options, output, files))
+    }
+
+    fn write(&mut self, destination: &Path, bytes: &[u8]) -> Result<(), Failure> {
+        if destination == Path::new(STANDARD_OUTPUT) {
+            return files::print(self.output, bytes);
+        }
+        files::write(destination, bytes)
+    }
+
+    /// The argument of `-o`, or else `default`; never one of the inputs.
+    fn destination(&self, default: PathBuf, items: &[Item]) -> Result<PathBuf, Failure> {
+        let destination = self.translator.line.output.clone().unwrap_or(default);
+        let identity =
+            |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
+        if let Some(existing) = identity(&destination)
+            && items.iter().filter_map(Item::path).any(|input| identity(input) == Some(existing))
+        {
+            return Err(Failure::new(format!("the output `{}` would replace an input", destination.display())));
+        }
+        Ok(destination)
+    }
+}
+
+fn sources_of<'a>(items: &[Item<'a>]) -> Vec<Source<'a>> {
+    items.iter().filter_map(|item| if let Item::Source(source) = item { Some(*source) } else { None }).collect()
+}
+
+/// The file in the current directory with the stem of `source`.
+fn named_after(source: &Path, extension: &str) -> PathBuf {
+    Path::new(source.file_name().unwrap_or_default()).with_extension(extension)
+}
+
+fn hide_all_but_main(module: &mut Module) {
+    for symbol in module.symbols.values_mut() {
+        let is_exported = symbol.name == "main" || symbol.attributes.keep;
+        if symbol.is_defined() && symbol.attributes.linkage == Linkage::External && !is_exported {
+            symbol.attributes.linkage = Linkage::Internal;
+        }
+    }
+}
