@@ -7,6 +7,7 @@ use bumpalo::Bump;
 use gem_il::internal::{Body, Dominators, Frequencies, Loops, Machine, Position, Routine};
 use gem_il::{Location, Module, Symbol};
 
+use crate::inline::profile::Profile;
 use crate::interprocedural::executor::Earlier;
 use crate::interprocedural::globals::Globals;
 use crate::interprocedural::summary::Summary;
@@ -40,6 +41,8 @@ pub(crate) struct Finished {
     /// `None` if it is as the module has it.
     pub routine: Option<Routine>,
     pub summary: Option<Summary>,
+    /// `None` in a stage that inlines nothing.
+    pub profile: Option<Profile>,
     pub report: Report,
     pub error: Option<crate::Error>,
 }
@@ -55,6 +58,11 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
+    /// Whether all that is asked for is the inlining that the program demands.
+    pub fn only_inlines(&self) -> bool {
+        self.options.only_inlines()
+    }
+
     /// What a call of the routine can do, if that is known.
     #[inline]
     pub fn summary(&self, routine: Symbol) -> Option<&'a Summary> {

@@ -4,15 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use bumpalo::Bump;
-use gem_il::internal::{Body, Definition, Machine, Routine, panic_message};
+use gem_il::internal::{Body, Definition, Machine, Routine, body_text, panic_message, verify_body};
 use gem_il::{Inlining, Module, Symbol};
 
 use crate::context::{Cache, Changed, Context, Finished, Unit};
+use crate::inline::profile::Profile;
 use crate::interprocedural::call_graph::CallGraph;
 use crate::interprocedural::globals::{Globals, drop_dead_definitions};
 use crate::interprocedural::summary::Summary;
 use crate::pipeline::{self, Action, Pass};
-use crate::{Error, Level, Options, Report};
+use crate::{Dump, Error, Options, Report};
 
 /// Optimizes every routine of a valid module in place, on the current rayon pool, and drops the definitions that
 /// nothing can reach. Up-level access must have been lowered.
@@ -53,7 +54,7 @@ fn run_stage(
     passes: &[Pass],
     report: &mut Report,
 ) -> Result<(), Error> {
-    let only_inlines = options.level == Level::O0 && options.passes.is_none();
+    let only_inlines = options.only_inlines();
     let must_inline = |symbol: Symbol| {
         let entry = &module.symbols[symbol];
         entry.attributes.inlining == Inlining::Always && entry.is_defined()
@@ -64,7 +65,7 @@ fn run_stage(
     let (graph, globals) = timed(options, report, "(call graph)", || (CallGraph::of(module), Globals::of(module)));
     let results = graph.run(Worker::default, |worker, symbol, earlier| {
         let unit = Unit { module, machine, options, globals: &globals, earlier };
-        let wanted = |routine: &&Routine| !only_inlines || routine.symbols().any(must_inline);
+        let wanted = |routine: &&Routine| !only_inlines || must_inline(symbol) || routine.symbols().any(must_inline);
         let Some(routine) = module.symbols[symbol].routine().filter(wanted) else { return Finished::default() };
         let outcome = catch_unwind(AssertUnwindSafe(|| worker.optimize(unit, symbol, routine, passes)));
         let outcome = outcome.unwrap_or_else(|payload| {
@@ -111,12 +112,23 @@ impl Worker {
         }
         let summary = timed(options, &mut report, "(summaries)", || Summary::of(body, &mut context));
         let routine = timed(options, &mut report, "(compact)", || body.compact());
+        let frame_size = routine.tables.locals.values().iter().map(|local| local.size).sum();
+        let measure = || Profile::of(&unit, body, &context.dominators(body), frame_size);
+        let inlines = passes.iter().any(|pass| pass.name == "inline");
+        let profile = inlines.then(|| timed(options, &mut report, "(summaries)", measure));
         report.absorb(context.report);
-        Ok(Finished { routine: Some(routine), summary, report, error: None })
+        Ok(Finished { routine: Some(routine), summary, profile, report, error: None })
     }
 }
 
 /// Verifies and dumps the routine after a pass, as far as the options ask.
-fn inspect(_body: &Body, _context: &mut Context) -> Result<(), Error> {
+fn inspect(body: &Body, context: &mut Context) -> Result<(), Error> {
+    let (Unit { module, options, .. }, pass) = (context.unit, context.pass);
+    if options.verify_each {
+        verify_body(module, body).map_err(|cause| Error::BrokenByPass { pass, cause })?;
+    }
+    if options.dump_after.iter().any(|name| name == pass || name == "all") {
+        context.report.dumps.push(Dump { pass, routine: body.symbol, text: body_text(module, body) });
+    }
     Ok(())
 }

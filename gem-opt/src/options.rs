@@ -44,4 +44,8 @@ impl Options {
     pub fn new(level: Level) -> Options {
         Options { level, ..Options::default() }
     }
+
+    pub(crate) fn only_inlines(&self) -> bool {
+        self.level == Level::O0 && self.passes.is_none()
+    }
 }

@@ -53,18 +53,19 @@ impl Known {
     }
 }
 
-pub(crate) fn known_bits(body: &Body, value: Tuple) -> Known {
-    search(body, value, DEPTH)
+/// Phis are not to be trusted while a pass may be building them.
+pub(crate) fn known_bits(body: &Body, value: Tuple, trusts_phis: bool) -> Known {
+    search(body, value, DEPTH, trusts_phis)
 }
 
-fn search(body: &Body, value: Tuple, depth: u32) -> Known {
+fn search(body: &Body, value: Tuple, depth: u32, trusts_phis: bool) -> Known {
     use Operator::*;
     let data = &body[value];
     let ty = data.ty;
     if !ty.is_integer() || ty == Type::I128 || depth == 0 && data.operator != Literal {
         return NOTHING;
     }
-    let operand = |index: usize| search(body, body.resolve(data.raw[index]), depth - 1);
+    let operand = |index: usize| search(body, body.resolve(data.raw[index]), depth - 1, trusts_phis);
     let limit = |known: Known| u128::from(unsigned(known.maybe, ty));
     let count = || body.integer_value(body.resolve(data.raw[1])).map(|count| count as u32 % ty.bits());
     let known = match data.operator {
@@ -103,17 +104,10 @@ fn search(body: &Body, value: Tuple, depth: u32) -> Known {
         SignExtend | Truncate => operand(0),
         Select => operand(1).either(operand(2)),
         Min | Max | UnsignedMax => operand(0).either(operand(1)),
-        // A phi that is still being built has fewer operands than its block has predecessors.
-        Phi if depth > 1 && is_small_and_whole(body, value) => {
-            body.operands(value).map(|operand| search(body, operand, 1)).reduce(Known::either).unwrap_or(NOTHING)
+        Phi if trusts_phis && depth > 1 && body.raw_operands(value).len() <= 4 => {
+            body.operands(value).map(|operand| search(body, operand, 1, false)).reduce(Known::either).unwrap_or(NOTHING)
         }
         _ => return NOTHING,
     };
     known.map(|bits| ty.normalize(bits))
-}
-
-fn is_small_and_whole(body: &Body, phi: Tuple) -> bool {
-    let count = body.raw_operands(phi).len();
-    (2..=4).contains(&count)
-        && body.blocks.get(body.block_of[phi]).is_some_and(|block| block.predecessors.len() == count)
 }

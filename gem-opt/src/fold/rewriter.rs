@@ -11,7 +11,8 @@ pub(crate) struct Rewriter<'a> {
     pub body: &'a mut Body,
     /// The tuples that a rewrite made, operands first. They are in no block yet, and may fold further.
     pub made: &'a mut Vec<Tuple>,
-    /// About how often each tuple is used; one that is not listed counts as used once.
+    /// About how often each tuple is used; one that is not listed counts as used once. Empty if the routine is
+    /// in the middle of being changed.
     pub uses: &'a [u32],
     pub position: Position,
 }
@@ -103,7 +104,7 @@ impl Rewriter<'_> {
     }
 
     fn known(&self, tuple: Tuple) -> Known {
-        known_bits(self.body, tuple)
+        known_bits(self.body, tuple, !self.uses.is_empty())
     }
 
     /// The bits that may be set.

@@ -8,7 +8,6 @@
 use gem_il::internal::{Body, attribute};
 use gem_il::{Classes, Flags, Operator, Purity, Symbol, Tag, Tuple};
 
-use crate::Level;
 use crate::context::{Context, Unit};
 use crate::memory::alias::{Aliases, Mode, Object, slot_bit};
 
@@ -63,8 +62,7 @@ impl Reach {
 impl Summary {
     pub fn of(body: &Body, context: &mut Context) -> Option<Summary> {
         let unit = context.unit;
-        let skips = context.level() == Level::O0 && unit.options.passes.is_none();
-        if skips || !unit.module.symbols[body.symbol].is_definitive() {
+        if unit.only_inlines() || !unit.module.symbols[body.symbol].is_definitive() {
             return None;
         }
         let (aliases, dominators) = (context.aliases(body), context.dominators(body));

@@ -1,7 +1,9 @@
 //! Analyses and passes that work on memory.
 
 pub(crate) mod alias;
+pub(crate) mod constants;
 mod escape;
+pub(crate) mod states;
 
 use gem_il::internal::{LayoutData, Passed, SignatureData};
 use gem_il::{Formal, Module};

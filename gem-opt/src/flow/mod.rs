@@ -1,0 +1,40 @@
+//! Passes that reshape the flow graph.
+
+pub(crate) mod clean;
+pub(crate) mod switches;
+
+use gem_il::internal::{Block, Body, Dominators};
+use gem_il::{Operator, Tuple};
+
+/// The one value that a phi can stand for. Undefined operands are passed over if the value is available anyway.
+pub(crate) fn sole_operand(body: &Body, phi: Tuple, dominators: Option<&Dominators>) -> Option<Tuple> {
+    let (mut sole, mut undefined) = (None, None);
+    for operand in body.operands(phi).filter(|&operand| operand != phi) {
+        if body[operand].operator == Operator::Undefined {
+            undefined = Some(operand);
+        } else if *sole.get_or_insert(operand) != operand {
+            return None;
+        }
+    }
+    let is_available = |&value: &Tuple| match (body.block_of[value], body.block_of[phi]) {
+        (Block::NONE, _) => body[value].operator.is_floating(),
+        (home, here) => home != here && dominators.is_some_and(|tree| tree.dominates(home, here)),
+    };
+    if sole.is_some() { sole.filter(|value| undefined.is_none() || is_available(value)) } else { undefined }
+}
+
+/// Adds an edge on which the phis of `to` get what they get from its predecessor number `model`.
+pub(crate) fn add_edge_like(body: &mut Body, from: Block, to: Block, model: usize) {
+    body.add_edge(from, to);
+    repeat_phi_operands(body, to, model);
+}
+
+/// Appends to each phi of a block a copy of its operand number `model`.
+pub(crate) fn repeat_phi_operands(body: &mut Body, block: Block, model: usize) {
+    for index in 0..body[block].phis.len() {
+        let phi = body[block].phis[index];
+        if body[phi].operator == Operator::Phi {
+            body.push_operand(phi, body.operand(phi, model));
+        }
+    }
+}

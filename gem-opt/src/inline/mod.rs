@@ -1,0 +1,165 @@
+//! The inliner. Callees come already optimized, with their own callees inlined. Calls are ranked by how often they run
+//! against what they would add, and taken in that order while the caller has room.
+//!
+//! Needs: block frequencies.
+//! Cost: linear in the caller and in what is added, which is at most a fixed multiple of the caller plus a constant,
+//! apart from routines that move here whole and those that must be inlined.
+
+pub(crate) mod profile;
+mod splice;
+
+use gem_il::internal::{Block, Body, Position, Routine};
+use gem_il::{Flags, Inlining, Operator, Symbol, Tuple, Type};
+
+use crate::Level;
+use crate::context::{Changed, Context, Unit};
+use crate::memory::alias::split_address;
+use profile::{Profile, SLOTS, weight};
+
+/// How many instructions one call may add: in plain code, if its callee asks for it, and in a loop.
+const PLAIN: i64 = 26;
+const ENCOURAGED: i64 = 50;
+const IN_LOOP: i64 = 100;
+/// The largest routine that moves into its only caller.
+const LARGEST_MOVED: u32 = 2500;
+/// Past this size a caller takes only what does not make it grow.
+const LARGEST_CALLER: i64 = 12_000;
+/// Inlined locals share no space, and the caller may be recursive.
+const MOST_FRAME_BYTES: u64 = 1024;
+/// A routine that must be inlined is still left a call once the caller has this many tuples.
+const MOST_TUPLES: usize = 1 << 22;
+
+struct Candidate<'a> {
+    call: Tuple,
+    callee: Symbol,
+    routine: &'a Routine,
+    profile: &'a Profile,
+    /// The instructions that it adds to the program.
+    growth: i64,
+    is_forced: bool,
+    merit: f32,
+}
+
+pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
+    let (unit, mut size, mut candidates) = (context.unit, 0, Vec::new());
+    for &tuple in body.blocks.values().iter().flat_map(|block| &block.tuples) {
+        size += i64::from(weight(body, tuple));
+        if body[tuple].operator == Operator::Call {
+            candidates.extend(consider(body, context, tuple));
+        }
+    }
+    if candidates.is_empty() {
+        return Changed::Nothing;
+    }
+    candidates.sort_by(|one, other| other.merit.total_cmp(&one.merit));
+    let mut room = (size + 600).min(LARGEST_CALLER - size);
+    let (mut frame_room, mut tuples) = (MOST_FRAME_BYTES, body.tuples.len());
+    candidates.retain(|candidate| {
+        let name = unit.module.name(candidate.callee);
+        let fits = candidate.growth <= room.max(0) && candidate.profile.frame_size <= frame_room;
+        let moves = candidate.growth < 0 && size > LARGEST_CALLER && candidate.profile.size > PLAIN as u32;
+        let is_taken = (candidate.is_forced || fits && !moves) && tuples < MOST_TUPLES;
+        if is_taken {
+            room -= candidate.growth.max(0);
+            size += i64::from(candidate.profile.size);
+            frame_room = frame_room.saturating_sub(candidate.profile.frame_size);
+            tuples += candidate.routine.tuples.len();
+        }
+        context.remark(body, body[candidate.call].position, || match is_taken {
+            true => format!("inlined `{name}`"),
+            false => format!("did not inline `{name}`: the caller or its frame is too large"),
+        });
+        is_taken
+    });
+    splice::splice_all(&unit, body, &candidates);
+    Changed::Flow.when(!candidates.is_empty())
+}
+
+/// Weighs a call, and gives it back if it is worth inlining.
+fn consider<'a>(body: &Body, context: &mut Context<'a>, call: Tuple) -> Option<Candidate<'a>> {
+    let (unit, callee) = (context.unit, body.callee(call)?);
+    let entry = Some(&unit.module.symbols[callee]).filter(|entry| entry.is_definitive() && entry.is_routine())?;
+    let is_forced = entry.attributes.inlining == Inlining::Always;
+    if !is_forced && unit.only_inlines() {
+        return None;
+    }
+    let finished = unit.earlier.get(callee).and_then(|finished| finished.routine.as_ref().zip(finished.profile.as_ref()));
+    let verdict = finished.ok_or("it is recursive").and_then(|(routine, profile)| {
+        obstacle(&unit, body, call, callee, profile).map_or(Ok(()), Err)?;
+        let (growth, is_only_call) = (growth(&unit, body, call, profile), is_only_call(&unit, body, call, callee, profile));
+        let candidate = |growth: i64, merit: f32| Candidate { call, callee, routine, profile, growth, is_forced, merit };
+        if is_forced || growth <= 0 {
+            return Ok(candidate(growth.min(0), f32::MAX));
+        }
+        if growth > 2 * IN_LOOP && !is_only_call {
+            return Err("it is too large");
+        }
+        let block = body.block_of[call];
+        let merit = context.frequencies(body).of(block) / growth as f32;
+        match is_only_call {
+            true if entry.attributes.cold => Err("it is cold"),
+            true => Ok(candidate(-1, merit)),
+            false if growth <= allowance(body, context, block, callee) => Ok(candidate(growth, merit)),
+            false => Err("it is too large for how often this call runs"),
+        }
+    });
+    let remark = |reason| context.remark(body, body[call].position, || format!("did not inline `{}`: {reason}", entry.name));
+    verdict.map_err(remark).ok()
+}
+
+fn obstacle(unit: &Unit, body: &Body, call: Tuple, callee: Symbol, profile: &Profile) -> Option<&'static str> {
+    let attributes = &unit.module.symbols[callee].attributes;
+    match attributes.inlining {
+        Inlining::Never => Some("it must not be inlined"),
+        _ if attributes.returns_twice => Some("it returns twice"),
+        _ if !unit.agrees(body, call, callee) => Some("the call does not match its definition"),
+        _ if profile.has_forced_tail_calls && body[call].flags.has(Flags::MUST_TAIL) => Some("its tail calls must stay so"),
+        inlining if profile.allocates_stack && inlining != Inlining::Always => Some("it allocates stack space"),
+        _ => profile.obstacle,
+    }
+}
+
+/// Whether the callee is dropped once this call is inlined. A call that came here by inlining may have twins elsewhere.
+fn is_only_call(unit: &Unit, body: &Body, call: Tuple, callee: Symbol, profile: &Profile) -> bool {
+    let (usage, position) = (unit.globals.usage(callee), body.tables.positions.get(body[call].position));
+    usage.calls == 1
+        && !usage.escapes
+        && profile.size <= LARGEST_MOVED
+        && position.is_none_or(|position| position.inlined_at == Position::NONE)
+}
+
+/// The callee's size, less the call and what its arguments let go.
+fn growth(unit: &Unit, body: &Body, call: Tuple, profile: &Profile) -> i64 {
+    let mut saved = 0;
+    for (slot, argument) in body.operands(call).skip(1).take(SLOTS).enumerate() {
+        saved += match body[split_address(body, argument, 0).0].operator {
+            Operator::Literal | Operator::GlobalAddress => profile.if_constant[slot],
+            // The caller's own accesses may go too, once the address no longer leaves it.
+            Operator::LocalAddress if body[argument].ty == Type::Ptr => profile.if_local[slot] + profile.if_local[slot].min(8),
+            _ => 0,
+        };
+    }
+    let saved = saved.min(profile.size - profile.size / if unit.options.level == Level::Os { 2 } else { 5 });
+    i64::from(profile.size) - i64::from(saved) - i64::from(weight(body, call)) - 1
+}
+
+/// How much a call in this block may add.
+fn allowance(body: &Body, context: &mut Context, block: Block, callee: Symbol) -> i64 {
+    let (frequencies, attributes) = (context.frequencies(body), &context.unit.module.symbols[callee].attributes);
+    let is_cold = frequencies.is_doomed(block) || attributes.cold || context.unit.module.symbols[body.symbol].attributes.cold;
+    let (frequency, is_in_loop) = (frequencies.of(block), context.loops(body).depth(block) > 0);
+    let base = if attributes.inlining == Inlining::Encouraged { ENCOURAGED } else { PLAIN };
+    let allowance = match frequency {
+        _ if is_cold => 0,
+        1.5.. => base + IN_LOOP - PLAIN,
+        _ if is_in_loop => base + PLAIN / 2,
+        0.2.. => base,
+        _ => base / 2,
+    };
+    match context.level() {
+        Level::Os => 0,
+        Level::O1 => allowance / 3,
+        Level::O3 => 2 * allowance,
+        _ => allowance,
+    }
+}

@@ -1,0 +1,3 @@
+//! Passes that work on values.
+
+pub(crate) mod dead;
