@@ -3,14 +3,19 @@
 //! [`optimize`] is the entry point, and `pipeline.rs` holds the order of the passes. The optimizer never asks which
 //! language a routine came from, and knows the machine only through the `Machine` trait.
 
+mod comparison;
 mod context;
 mod driver;
+mod flow;
 mod fold;
+mod inline;
 mod interprocedural;
 mod memory;
 mod options;
 mod pipeline;
 mod report;
+mod scalar;
+mod simplify;
 mod ssa;
 
 pub use driver::optimize;

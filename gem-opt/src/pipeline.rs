@@ -7,7 +7,7 @@
 use gem_il::internal::Body;
 
 use crate::context::{Changed, Context};
-use crate::{Error, Level, Options};
+use crate::{Error, Level, Options, flow, inline, interprocedural, scalar, simplify, ssa};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pass {
@@ -34,6 +34,8 @@ const SPEED: u8 = levels(&[Level::O2, Level::O3]);
 const FULL: u8 = SPEED | levels(&[Level::Os]);
 const BASIC: u8 = FULL | levels(&[Level::O1]);
 
+const EVERY: u8 = BASIC | levels(&[Level::O0]);
+
 const fn pass(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, levels: u8) -> Pass {
     Pass { name, action: Action::Routine(run), levels }
 }
@@ -41,8 +43,22 @@ const fn pass(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, l
 #[rustfmt::skip]
 const PIPELINE: &[Pass] = &[
     // The early stage.
+    pass("build-ssa",           ssa::run,               BASIC),
+    pass("simplify",            simplify::run,          BASIC),
+    pass("remove-dead",         scalar::dead::run,      BASIC),
+    pass("clean-flow",          flow::clean::run,       BASIC),
+    pass("inline",              inline::run,            EVERY),
+    pass("clean-flow",          flow::clean::run,       BASIC),
+    pass("build-ssa",           ssa::run,               BASIC),
+    pass("simplify",            simplify::run,          BASIC),
+    pass("remove-dead",         scalar::dead::run,      BASIC),
+    pass("clean-flow",          flow::clean::run,       BASIC),
+    Pass { name: "propagate-arguments", action: Action::Module(interprocedural::arguments::run), levels: FULL },
 
     // The late stage.
+    pass("simplify",            simplify::run,          BASIC),
+    pass("remove-dead",         scalar::dead::run,      BASIC),
+    pass("clean-flow",          flow::clean::run,       BASIC),
 ];
 
 /// The names of all passes, in the order in which they first run.

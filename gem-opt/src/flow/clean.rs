@@ -127,7 +127,8 @@ impl Cleaner {
 
     /// `Body::successor_index`, without searching a large switch again for each of its arms.
     fn successor_index(&mut self, body: &Body, from: Block, to: Block) -> usize {
-        let is_known = |(owner, index): (Block, u32)| owner == from && body[from].successors.get(index as usize) == Some(&to);
+        let is_known =
+            |(owner, index): (Block, u32)| owner == from && body[from].successors.get(index as usize) == Some(&to);
         if !is_known(self.edges_from[to]) {
             body[from].successors.iter().zip(0..).for_each(|(&to, index)| self.edges_from[to] = (from, index));
         }
@@ -138,7 +139,9 @@ impl Cleaner {
     fn merge_like_edges(&mut self, body: &mut Body, block: Block) -> bool {
         let operator = body[body.terminator(block)].operator;
         let successors = &body[block].successors;
-        if !matches!(operator, Operator::Branch | Operator::Switch) || !successors.iter().any(|&to| only_jumps(body, to)) {
+        if !matches!(operator, Operator::Branch | Operator::Switch)
+            || !successors.iter().any(|&to| only_jumps(body, to))
+        {
             return false;
         }
         successors.iter().zip(0..).for_each(|(&to, index)| self.edges_from[to] = (block, index));
@@ -146,7 +149,10 @@ impl Cleaner {
         for (index, &empty) in successors.iter().enumerate().filter(|&(_, &to)| only_jumps(body, to)) {
             let target = body[empty].successors[0];
             let direct = self.edges_from[target].1 as usize;
-            if successors.get(direct) == Some(&target) && !only_jumps(body, target) && bring_same_values(body, [block, empty], target) {
+            if successors.get(direct) == Some(&target)
+                && !only_jumps(body, target)
+                && bring_same_values(body, [block, empty], target)
+            {
                 pairs.push((index, direct));
             }
         }
@@ -186,7 +192,8 @@ impl Cleaner {
 
 fn only_jumps(body: &Body, block: Block) -> bool {
     let data = &body[block];
-    matches!(data.tuples[..], [only] if data.phis.is_empty() && body[only].operator == Operator::Jump) && block != Block::ENTRY
+    matches!(data.tuples[..], [only] if data.phis.is_empty() && body[only].operator == Operator::Jump)
+        && block != Block::ENTRY
 }
 
 /// Whether `next` is where a call or check with a handler goes on, which must remain a block of its own.
@@ -215,7 +222,8 @@ fn avoid_unreachable(body: &mut Body, block: Block) -> bool {
     let is_void = |&arm: &Block| matches!(body[arm].tuples[..], [only] if body[only].operator == Operator::Unreachable);
     let [one, other] = body[block].successors[..] else { return false };
     let terminator: Tuple = body.terminator(block);
-    let Some(void) = [one, other].into_iter().find(is_void).filter(|_| body[terminator].operator == Operator::Branch) else {
+    let Some(void) = [one, other].into_iter().find(is_void).filter(|_| body[terminator].operator == Operator::Branch)
+    else {
         return false;
     };
     body.replace_with_jump(block, if void == one { other } else { one });

@@ -67,13 +67,20 @@ fn cases_by_index(unit: &Unit, body: &Body, block: Block, subject: Tuple) -> Opt
     // A table that sorts many values into a few classes is smaller than the jump table that would replace it.
     let entries = table.size >> shift;
     let is_worthwhile = fetch.ty == Type::Ptr || entries <= 2 * body[block].successors.len() as u64;
-    if !is_worthwhile || entries > LARGEST_TABLE || fetch.ty.size() > 1 << shift || fetch.immediate.unsigned_abs() > table.size {
+    if !is_worthwhile
+        || entries > LARGEST_TABLE
+        || fetch.ty.size() > 1 << shift
+        || fetch.immediate.unsigned_abs() > table.size
+    {
         return None;
     }
     let mut cases = Vec::new();
-    let (first, last) = (-(fetch.immediate >> shift), (table.size as i64 - i64::from(fetch.ty.size()) - fetch.immediate) >> shift);
+    let (first, last) =
+        (-(fetch.immediate >> shift), (table.size as i64 - i64::from(fetch.ty.size()) - fetch.immediate) >> shift);
     for entry in first..=last {
-        let Constant::Bits(bits) = read_constant(table, fetch.immediate + (entry << shift), fetch.ty)? else { return None };
+        let Constant::Bits(bits) = read_constant(table, fetch.immediate + (entry << shift), fetch.ty)? else {
+            return None;
+        };
         let convert = |bits: u128, &cast: &Tuple| {
             evaluate(body[cast].operator, body[cast].ty, body[body.operand(cast, 0)].ty, 0, &[bits])
         };

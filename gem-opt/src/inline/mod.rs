@@ -83,11 +83,14 @@ fn consider<'a>(body: &Body, context: &mut Context<'a>, call: Tuple) -> Option<C
     if !is_forced && unit.only_inlines() {
         return None;
     }
-    let finished = unit.earlier.get(callee).and_then(|finished| finished.routine.as_ref().zip(finished.profile.as_ref()));
+    let finished =
+        unit.earlier.get(callee).and_then(|finished| finished.routine.as_ref().zip(finished.profile.as_ref()));
     let verdict = finished.ok_or("it is recursive").and_then(|(routine, profile)| {
         obstacle(&unit, body, call, callee, profile).map_or(Ok(()), Err)?;
-        let (growth, is_only_call) = (growth(&unit, body, call, profile), is_only_call(&unit, body, call, callee, profile));
-        let candidate = |growth: i64, merit: f32| Candidate { call, callee, routine, profile, growth, is_forced, merit };
+        let (growth, is_only_call) =
+            (growth(&unit, body, call, profile), is_only_call(&unit, body, call, callee, profile));
+        let candidate =
+            |growth: i64, merit: f32| Candidate { call, callee, routine, profile, growth, is_forced, merit };
         if is_forced || growth <= 0 {
             return Ok(candidate(growth.min(0), f32::MAX));
         }
@@ -103,7 +106,8 @@ fn consider<'a>(body: &Body, context: &mut Context<'a>, call: Tuple) -> Option<C
             false => Err("it is too large for how often this call runs"),
         }
     });
-    let remark = |reason| context.remark(body, body[call].position, || format!("did not inline `{}`: {reason}", entry.name));
+    let remark =
+        |reason| context.remark(body, body[call].position, || format!("did not inline `{}`: {reason}", entry.name));
     verdict.map_err(remark).ok()
 }
 
@@ -113,7 +117,9 @@ fn obstacle(unit: &Unit, body: &Body, call: Tuple, callee: Symbol, profile: &Pro
         Inlining::Never => Some("it must not be inlined"),
         _ if attributes.returns_twice => Some("it returns twice"),
         _ if !unit.agrees(body, call, callee) => Some("the call does not match its definition"),
-        _ if profile.has_forced_tail_calls && body[call].flags.has(Flags::MUST_TAIL) => Some("its tail calls must stay so"),
+        _ if profile.has_forced_tail_calls && body[call].flags.has(Flags::MUST_TAIL) => {
+            Some("its tail calls must stay so")
+        }
         inlining if profile.allocates_stack && inlining != Inlining::Always => Some("it allocates stack space"),
         _ => profile.obstacle,
     }
@@ -135,7 +141,9 @@ fn growth(unit: &Unit, body: &Body, call: Tuple, profile: &Profile) -> i64 {
         saved += match body[split_address(body, argument, 0).0].operator {
             Operator::Literal | Operator::GlobalAddress => profile.if_constant[slot],
             // The caller's own accesses may go too, once the address no longer leaves it.
-            Operator::LocalAddress if body[argument].ty == Type::Ptr => profile.if_local[slot] + profile.if_local[slot].min(8),
+            Operator::LocalAddress if body[argument].ty == Type::Ptr => {
+                profile.if_local[slot] + profile.if_local[slot].min(8)
+            }
             _ => 0,
         };
     }
@@ -146,7 +154,8 @@ fn growth(unit: &Unit, body: &Body, call: Tuple, profile: &Profile) -> i64 {
 /// How much a call in this block may add.
 fn allowance(body: &Body, context: &mut Context, block: Block, callee: Symbol) -> i64 {
     let (frequencies, attributes) = (context.frequencies(body), &context.unit.module.symbols[callee].attributes);
-    let is_cold = frequencies.is_doomed(block) || attributes.cold || context.unit.module.symbols[body.symbol].attributes.cold;
+    let is_cold =
+        frequencies.is_doomed(block) || attributes.cold || context.unit.module.symbols[body.symbol].attributes.cold;
     let (frequency, is_in_loop) = (frequencies.of(block), context.loops(body).depth(block) > 0);
     let base = if attributes.inlining == Inlining::Encouraged { ENCOURAGED } else { PLAIN };
     let allowance = match frequency {

@@ -26,7 +26,9 @@ pub(super) fn splice_all(unit: &Unit, body: &mut Body, candidates: &[Candidate])
         // From the end, so that no tuple is moved to a new block twice.
         for index in (0..body[block].tuples.len()).rev() {
             let call = body[block].tuples[index];
-            let Some(candidate) = (body[call].operator == Operator::Call).then(|| chosen.get(&call)).flatten() else { continue };
+            let Some(candidate) = (body[call].operator == Operator::Call).then(|| chosen.get(&call)).flatten() else {
+                continue;
+            };
             let values = Splicer::new(unit, body, candidate, &mut copies).splice(block, index);
             body.block_of[call] = Block::NONE;
             match values[..] {
@@ -125,7 +127,8 @@ impl<'a> Splicer<'a> {
             let values: Values = returns.iter().map(|&exit| self.body.raw_operands(exit)[slot]).collect();
             if values.is_empty() { self.body.undefined(ty) } else { self.body.add_phi(after, ty, &values) }
         };
-        let results = self.unit.module.signatures[call.signature()].result_slots.iter().enumerate().map(gather).collect();
+        let results =
+            self.unit.module.signatures[call.signature()].result_slots.iter().enumerate().map(gather).collect();
         for &exit in returns {
             self.body[exit] = TupleData::new(Operator::Jump, Type::Void, &[]).at(self.body[exit].position);
             self.body.add_edge(self.body.block_of[exit], after);
@@ -141,7 +144,8 @@ impl<'a> Splicer<'a> {
         for (slot, argument) in arguments.iter_mut().enumerate() {
             if let Some(layout) = large_argument(module, signature, slot) {
                 let local = self.body.tables.locals.push(LocalData::new(layout.size, layout.alignment));
-                let operands = [self.body.local_address(local), *argument, self.body.integer(Type::I64, layout.size as i64)];
+                let operands =
+                    [self.body.local_address(local), *argument, self.body.integer(Type::I64, layout.size as i64)];
                 let copy = TupleData::new(Operator::CopyMemory, Type::Void, &operands);
                 self.body.append(block, copy.with_immediate(layout.alignment.into()).at(position));
                 *argument = operands[0];

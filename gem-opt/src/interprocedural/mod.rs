@@ -1,5 +1,6 @@
 //! What is learnt and done across routines.
 
+pub(crate) mod arguments;
 pub(crate) mod call_graph;
 pub(crate) mod executor;
 pub(crate) mod globals;

@@ -81,7 +81,9 @@ impl States {
     #[inline]
     pub fn step(&self, cursor: Cursor, tuple: Tuple) -> Cursor {
         match self.origins.get(cursor.next.0 as usize) {
-            Some(&Origin::Write(write, _)) if write == tuple => Cursor { state: cursor.next, next: State(cursor.next.0 + 1) },
+            Some(&Origin::Write(write, _)) if write == tuple => {
+                Cursor { state: cursor.next, next: State(cursor.next.0 + 1) }
+            }
             _ => cursor,
         }
     }
@@ -94,7 +96,13 @@ impl States {
 
     /// Checks that nothing writes the bytes of `access` from `earlier`, the state at a dominating point, to `later`.
     /// The error is a write that may, or `None` if the search gave up.
-    pub fn check_unchanged(&mut self, on: Question, access: &Access, earlier: State, later: State) -> Result<(), Option<Tuple>> {
+    pub fn check_unchanged(
+        &mut self,
+        on: Question,
+        access: &Access,
+        earlier: State,
+        later: State,
+    ) -> Result<(), Option<Tuple>> {
         if earlier == later || Aliases::is_immutable(on.unit, access) {
             return Ok(());
         }
@@ -108,7 +116,9 @@ impl States {
                 continue;
             }
             let cost = match self.origins[state.0 as usize] {
-                Origin::Write(write, _) if on.aliases.may_write(on.unit, on.body, write, access) => return Err(Some(write)),
+                Origin::Write(write, _) if on.aliases.may_write(on.unit, on.body, write, access) => {
+                    return Err(Some(write));
+                }
                 Origin::Write(_, before) => {
                     self.work.push(before);
                     1

@@ -42,7 +42,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 fn has_effect(unit: &Unit, body: &Body, tuple: Tuple) -> bool {
     let data = &body[tuple];
     match data.operator {
-        Operator::Call => data.flags.has(Flags::HANDLED | Flags::MUST_TAIL) || unit.purity(body, tuple) == Purity::Impure,
+        Operator::Call => {
+            data.flags.has(Flags::HANDLED | Flags::MUST_TAIL) || unit.purity(body, tuple) == Purity::Impure
+        }
         _ => data.has_effect(),
     }
 }

@@ -50,7 +50,8 @@ impl Simplifier<'_, '_> {
         for _ in 0..8 {
             let is_reader = |&(write, _): &(Tuple, _)| {
                 self.body[write].is_gone()
-                    || self.body[write].operator == Operator::Call && self.context.unit.purity(self.body, write) != Purity::Impure
+                    || self.body[write].operator == Operator::Call
+                        && self.context.unit.purity(self.body, write) != Purity::Impure
             };
             let Some((_, before)) = self.tables.states.write_of(state).filter(is_reader) else { break };
             state = before;

@@ -59,7 +59,9 @@ impl Facts {
         let literal = body.integer(gem_il::Type::Bool, truth.into());
         self.assume_equal(body, condition, literal);
         match (body[condition].operator, truth) {
-            (Operator::Not, _) if depth > 0 => self.assume_to_depth(body, body.operand(condition, 0), !truth, depth - 1),
+            (Operator::Not, _) if depth > 0 => {
+                self.assume_to_depth(body, body.operand(condition, 0), !truth, depth - 1)
+            }
             (Operator::And, true) | (Operator::Or, false) if depth > 0 => {
                 (0..2).for_each(|index| self.assume_to_depth(body, body.operand(condition, index), truth, depth - 1));
             }
@@ -67,8 +69,14 @@ impl Facts {
                 let Some(comparison) = Comparison::of(body, condition, truth) else { return };
                 // An address that equals another may still not reach the same object, so only null stands in for one.
                 let is_plain = |value: i64| value == 0 || body[comparison.right].ty != gem_il::Type::Ptr;
-                let is_literal = comparison.relation == Relation::Equal && body.integer_value(comparison.right).is_some_and(is_plain);
-                self.add(body, comparison.left, Some(comparison), if is_literal { comparison.right } else { Tuple::NONE });
+                let is_literal = comparison.relation == Relation::Equal
+                    && body.integer_value(comparison.right).is_some_and(is_plain);
+                self.add(
+                    body,
+                    comparison.left,
+                    Some(comparison),
+                    if is_literal { comparison.right } else { Tuple::NONE },
+                );
                 self.add(body, comparison.right, Some(comparison), Tuple::NONE);
             }
         }

@@ -36,7 +36,8 @@ impl Simplifier<'_, '_> {
         }
         let latest = self.dominating_content(place);
         let known = self.known_content(fetch, latest);
-        let value = known.or_else(|| (self.has_block_operations && may_rewrite).then(|| self.see_through_block(fetch))?);
+        let value =
+            known.or_else(|| (self.has_block_operations && may_rewrite).then(|| self.see_through_block(fetch))?);
         // Even a fetch that goes is recorded, which keeps the next search short.
         let is_placed = value.is_none_or(|value| !self.tables.made.contains(&value));
         if is_placed {
@@ -213,7 +214,9 @@ impl Simplifier<'_, '_> {
             Operator::Store if is_dense(self.body[source].ty) && is_dense(data.ty) => {
                 Some(self.part_of(source, offset as u32, &data))
             }
-            Operator::FillMemory => Some(self.body.literal(data.ty, repeated(self.body.integer_value(source)?, data.ty))),
+            Operator::FillMemory => {
+                Some(self.body.literal(data.ty, repeated(self.body.integer_value(source)?, data.ty)))
+            }
             Operator::CopyMemory if !writer.flags.has(Flags::OVERLAPPING) && access.object == Object::Frame => {
                 let original = self.aliases.bytes(&unit, self.body, source, offset, access.size);
                 self.check_unchanged(&original, after).ok()?;

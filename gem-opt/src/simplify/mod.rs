@@ -161,7 +161,8 @@ impl Simplifier<'_, '_> {
         let sole = crate::flow::sole_operand(body, phi, Some(self.dominators)).filter(is_visited);
         let twin = || {
             let entry = self.tables.values.entry(body, &body[phi], block.0)?;
-            Some(std::mem::replace(entry, if *entry == Tuple::NONE { phi } else { *entry })).filter(|&twin| twin != Tuple::NONE)
+            Some(std::mem::replace(entry, if *entry == Tuple::NONE { phi } else { *entry }))
+                .filter(|&twin| twin != Tuple::NONE)
         };
         let replacement = sole.or_else(twin);
         replacement.into_iter().for_each(|value| self.replace(phi, value));

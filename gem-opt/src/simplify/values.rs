@@ -1,7 +1,7 @@
 //! A hash table of tuples by what they compute.
 
-use gem_il::internal::{Body, TupleData, attribute};
 use gem_il::Tuple;
+use gem_il::internal::{Body, TupleData, attribute};
 
 #[derive(Default)]
 pub(crate) struct Values {
@@ -64,6 +64,5 @@ pub(crate) fn computes_same(body: &Body, one: &TupleData, other: &TupleData) -> 
         return body.lists[one.list_range()] == body.lists[other.list_range()];
     }
     (0..one.operator.arity()).all(|index| one.raw[index] == other.raw[index])
-        || one.operator.is_commutative(one.ty)
-            && (one.raw[0], one.raw[1]) == (other.raw[1], other.raw[0])
+        || one.operator.is_commutative(one.ty) && (one.raw[0], one.raw[1]) == (other.raw[1], other.raw[0])
 }
