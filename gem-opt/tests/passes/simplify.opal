@@ -1,0 +1,38 @@
+; passes: simplify, remove-dead, clean-flow
+tag0 = "int" reads {0} writes {0}
+tag1 = "long" reads {1} writes {1}
+data @constant internal = size 8 i32 [5, 6]
+data @changing = size 8 i32 [5, 6]
+routine @outside(i32)
+
+routine @fires_equal_values(%x: i32, %y: i32) -> i32 {
+    %a = mul %x, %y; %b = mul %y, %x; %d = sub %a, %b
+    return %d
+}
+routine @fires_implied_test(%x: i32) -> i32 {
+entry: %small = lt %x, 3; branch %small, inner, out
+inner: %also = lt %x, 10; branch %also, yes, out
+yes: return 1
+out: return 0
+}
+routine @stays_open_test(%x: i32) -> i32 {
+entry: %small = lt %x, 10; branch %small, inner, out
+inner: %also = lt %x, 3; branch %also, yes, out
+yes: return 1
+out: return 0
+}
+routine @fires_fetch_past_other_class(%p: ptr, %q: ptr) -> i32 {
+    store %p, 4:i32 tag0; store %q, 9:i64 tag1; %v = fetch.i32 %p tag0
+    return %v
+}
+routine @stays_fetch_past_same_class(%p: ptr, %q: ptr) -> i32 {
+    store %p, 4:i32 tag0; store %q, 9:i32 tag0; %v = fetch.i32 %p tag0
+    return %v
+}
+routine @stays_fetch_past_call(%p: ptr) -> i32 {
+    store %p, 4:i32 tag0; call @outside(1); %v = fetch.i32 %p tag0
+    return %v
+}
+routine @fires_unwritten_global() -> i32 { %v = fetch.i32 @constant+4; return %v }
+routine @stays_exported_global() -> i32 { %v = fetch.i32 @changing+4; return %v }
+routine @stays_volatile(%p: ptr) -> i32 { %a = fetch.i32 volatile %p; %b = fetch.i32 volatile %p; return %b }
