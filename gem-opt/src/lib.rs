@@ -3,6 +3,7 @@
 //! [`optimize`] is the entry point, and `pipeline.rs` holds the order of the passes. The optimizer never asks which
 //! language a routine came from, and knows the machine only through the `Machine` trait.
 
+mod branches;
 mod comparison;
 mod context;
 mod driver;
@@ -10,12 +11,15 @@ mod flow;
 mod fold;
 mod inline;
 mod interprocedural;
+mod loops;
 mod memory;
 mod options;
 mod pipeline;
+mod ranges;
 mod report;
 mod scalar;
 mod simplify;
+mod speculation;
 mod ssa;
 
 pub use driver::optimize;

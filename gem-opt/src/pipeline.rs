@@ -7,7 +7,7 @@
 use gem_il::internal::Body;
 
 use crate::context::{Changed, Context};
-use crate::{Error, Level, Options, flow, inline, interprocedural, scalar, simplify, ssa};
+use crate::{Error, Level, Options, branches, flow, inline, interprocedural, loops, ranges, scalar, simplify, ssa};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pass {
@@ -43,22 +43,51 @@ const fn pass(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, l
 #[rustfmt::skip]
 const PIPELINE: &[Pass] = &[
     // The early stage.
-    pass("build-ssa",           ssa::run,               BASIC),
-    pass("simplify",            simplify::run,          BASIC),
-    pass("remove-dead",         scalar::dead::run,      BASIC),
-    pass("clean-flow",          flow::clean::run,       BASIC),
-    pass("inline",              inline::run,            EVERY),
-    pass("clean-flow",          flow::clean::run,       BASIC),
-    pass("build-ssa",           ssa::run,               BASIC),
-    pass("simplify",            simplify::run,          BASIC),
-    pass("remove-dead",         scalar::dead::run,      BASIC),
-    pass("clean-flow",          flow::clean::run,       BASIC),
+    pass("build-ssa",           ssa::run,                           BASIC),
+    pass("simplify",            simplify::run,                      BASIC),
+    pass("remove-dead",         scalar::dead::run,                  BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("inline",              inline::run,                        EVERY),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("build-ssa",           ssa::run,                           BASIC),
+    pass("simplify",            simplify::run,                      BASIC),
+    pass("remove-dead",         scalar::dead::run,                  BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
     Pass { name: "propagate-arguments", action: Action::Module(interprocedural::arguments::run), levels: FULL },
 
     // The late stage.
-    pass("simplify",            simplify::run,          BASIC),
-    pass("remove-dead",         scalar::dead::run,      BASIC),
-    pass("clean-flow",          flow::clean::run,       BASIC),
+    pass("simplify",            simplify::run,                      BASIC),
+    pass("remove-dead",         scalar::dead::run,                  BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("invert-loops",        loops::invert::run,                 BASIC),
+    pass("unroll-short-loops",  loops::unroll::run_on_short_loops,  FULL),
+    pass("simplify",            simplify::run,                      BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("propagate-ranges",    ranges::run,                        FULL),
+    pass("hoist-invariants",    loops::hoist::run,                  BASIC),
+    pass("promote-memory",      loops::promote::run,                FULL),
+    pass("unswitch-loops",      loops::unswitch::run,               SPEED),
+    pass("version-checks",      loops::version::run,                SPEED),
+    pass("widen-counters",      loops::widen::run,                  FULL),
+    pass("simplify",            simplify::run,                      FULL),
+    pass("remove-dead",         scalar::dead::run,                  BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("convert-branches",    branches::if_conversion::run,       BASIC),
+    pass("replace-idioms",      loops::idioms::run,                 FULL),
+    pass("final-values",        loops::final_values::run,           FULL),
+    pass("vectorize-loops",     loops::vectorize::run,              SPEED),
+    pass("unroll-fully",        loops::unroll::run_fully,           SPEED),
+    pass("unroll-partly",       loops::unroll::run_partly,          SPEED),
+    pass("simplify",            simplify::run,                      FULL),
+    pass("remove-dead",         scalar::dead::run,                  FULL),
+    pass("clean-flow",          flow::clean::run,                   FULL),
+    pass("vectorize-stores",    loops::vectorize::straight::run,    FULL),
+    pass("reduce-strength",     loops::strength::run,               FULL),
+    pass("hoist-invariants",    loops::hoist::run,                  FULL),
+    pass("remove-dead",         scalar::dead::run,                  FULL),
+    pass("sink",                branches::sink::run,                FULL),
+    pass("materialize",         loops::materialize::run,            BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
 ];
 
 /// The names of all passes, in the order in which they first run.

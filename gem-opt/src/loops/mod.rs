@@ -7,7 +7,7 @@
 mod arithmetic;
 mod certainty;
 mod closing;
-mod copy;
+pub(crate) mod copy;
 pub(crate) mod final_values;
 pub(crate) mod hoist;
 pub(crate) mod idioms;
@@ -22,6 +22,7 @@ mod sum;
 mod trip_count;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;
+pub(crate) mod vectorize;
 pub(crate) mod version;
 pub(crate) mod widen;
 

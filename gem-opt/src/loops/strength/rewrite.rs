@@ -76,14 +76,13 @@ fn replace_test(body: &mut Body, shape: &Shape, count: &TripCount, variable: &Va
     let values = &variable.values;
     let exact_end =
         count.as_sum().and_then(|last| values.start.plus_scaled(&last.plus_literal(1), values.step.as_literal()?));
-    let end =
-        match exact_end.filter(|_| variable.ty != Type::Ptr || !matches!(emitter.body[count.counter].ty, Type::Ptr)) {
-            Some(end) => end.emit(&mut emitter, variable.ty),
-            None => {
-                let iterations = count.emit_plus(&mut emitter, 1);
-                values.emit_at(&mut emitter, variable.ty, iterations)
-            }
-        };
+    let end = match exact_end {
+        Some(end) => end.emit(&mut emitter, variable.ty),
+        None => {
+            let iterations = count.emit_plus(&mut emitter, 1);
+            values.emit_at(&mut emitter, variable.ty, iterations)
+        }
+    };
     // The last increment was not used before, so it may have broken its promises.
     let next = shape.next_value(body, variable.phi);
     body[next].flags = body[next].flags.without(Flags::PROMISES);

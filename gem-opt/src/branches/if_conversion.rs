@@ -1,0 +1,292 @@
+//! If-conversion: a branch around a little arithmetic becomes selects, which the rewrite rules turn into minima,
+//! maxima and the like. Two tests in a row become one where that leads to a select or to one range test.
+//!
+//! A branch stays if it is expected to be predictable: the program says so, or one side is cold.
+//!
+//! Cost: one walk, inner branches first.
+
+use gem_il::internal::{Block, Body, CERTAIN, Frequencies, Machine, TupleData};
+use gem_il::{Flags, Module, Operator, Tuple, Type};
+use smallvec::SmallVec;
+
+use crate::context::{Changed, Context};
+use crate::fold::Emitter;
+use crate::loops::copy::live_phis;
+use crate::speculation::is_harmless;
+
+/// A hint of this chance or less, for either side, makes a branch predictable.
+const PREDICTABLE: i64 = CERTAIN / 10;
+const MOST_TUPLES_IN_ARM: usize = 8;
+/// A larger merge is not joined to the block before it; doing so again and again would take quadratic time.
+const LARGEST_JOINED: usize = 24;
+
+pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
+    let (loops, frequencies, unit) = (context.loops(body), context.frequencies(body), context.unit);
+    let converter = Converter { module: unit.module, machine: unit.machine, frequencies: &frequencies };
+    let mut changed = Changed::Nothing;
+    for &block in loops.order().iter().rev() {
+        while body.is_live(block) && converter.is_unpredictable(body, block) {
+            let position = body[body.terminator(block)].position;
+            if let Some(diamond) = converter.diamond(body, block) {
+                context.remark(body, position, || "replaced a branch by a select".into());
+                convert(body, block, &diamond);
+            } else if converter.flatten(body, block).is_none() {
+                break;
+            }
+            changed = Changed::Flow;
+        }
+    }
+    if changed != Changed::Nothing {
+        body.sweep();
+    }
+    changed
+}
+
+/// A branch whose two ways meet again at once.
+struct Diamond {
+    /// The last block before the merge on the true and on the false way; the branch's own if that way is empty.
+    arms: [Block; 2],
+    merge: Block,
+    /// Stores to one place that end the two arms.
+    stores: Option<[Tuple; 2]>,
+}
+
+struct Converter<'a> {
+    module: &'a Module,
+    machine: &'a dyn Machine,
+    frequencies: &'a Frequencies,
+}
+
+/// The tuples of a block without its terminator.
+fn contents(body: &Body, block: Block) -> &[Tuple] {
+    &body[block].tuples[..body[block].tuples.len() - 1]
+}
+
+fn is_small_arm(body: &Body, block: Block, terminator: Operator) -> bool {
+    let data = &body[block];
+    data.predecessors.len() == 1
+        && data.phis.is_empty()
+        && data.tuples.len() <= MOST_TUPLES_IN_ARM
+        && body[body.terminator(block)].operator == terminator
+}
+
+/// What the phis of `merge` get from two predecessors, where it differs.
+fn choices(body: &Body, merge: Block, from: [Block; 2]) -> SmallVec<[(Tuple, [Tuple; 2]); 4]> {
+    let phis = live_phis(body, merge);
+    let edges = if phis.is_empty() { [0; 2] } else { from.map(|block| body.predecessor_index(block, merge)) };
+    phis.into_iter()
+        .map(|phi| (phi, edges.map(|edge| body.operand(phi, edge))))
+        .filter(|(_, values)| values[0] != values[1])
+        .collect()
+}
+
+/// Whether finding an edge into the block, and comparing its phis, is cheap.
+fn is_modest_merge(body: &Body, merge: Block) -> bool {
+    body[merge].predecessors.len() <= 64 && body[merge].phis.len() <= 32
+}
+
+impl Converter<'_> {
+    fn is_unpredictable(&self, body: &Body, block: Block) -> bool {
+        let branch = &body[body.terminator(block)];
+        let doomed = || body[block].successors.iter().filter(|&&next| self.frequencies.is_doomed(next)).count();
+        branch.operator == Operator::Branch
+            && (branch.immediate == 0 || branch.immediate.min(CERTAIN - branch.immediate) > PREDICTABLE)
+            && doomed() != 1
+    }
+
+    /// The work that is worth doing in vain: what a branch costs if it is mispredicted every third time.
+    fn budget(&self) -> u32 {
+        self.machine.misprediction_cost() / 3 + 2
+    }
+
+    fn speculation_cost(&self, body: &Body, tuples: &[Tuple]) -> Option<u32> {
+        let cost = |&tuple: &Tuple| match body[tuple].operator {
+            Operator::Forward | Operator::Removed | Operator::Truncate | Operator::Bitcast => Some(0),
+            _ if !is_harmless(body, self.module, tuple) => None,
+            Operator::Fetch => Some(2),
+            operator if operator.is_comparison() => self.machine.cost(operator, body[body.operand(tuple, 0)].ty),
+            operator => self.machine.cost(operator, body[tuple].ty),
+        };
+        tuples.iter().map(cost).sum()
+    }
+
+    fn select_cost(&self, body: &Body, condition: Tuple, values: [Tuple; 2]) -> Option<u32> {
+        let ty = body[values[0]].ty;
+        if !ty.is_float() {
+            return if ty.size() > 8 { None } else { Some(1) };
+        }
+        // Only a comparison of floats gives a mask where floats can use it.
+        let compares_floats = body[condition].operator.is_comparison() && body[body.operand(condition, 0)].ty == ty;
+        let is_extremum = body[condition].operator == Operator::Less
+            && values.iter().all(|&value| body.operands(condition).any(|side| side == value));
+        if is_extremum {
+            self.machine.cost(Operator::Min, ty).map(|_| 1)
+        } else {
+            self.machine.cost(Operator::Select, ty).filter(|_| compares_floats)
+        }
+    }
+
+    fn diamond(&self, body: &Body, block: Block) -> Option<Diamond> {
+        let successors = [body[block].successors[0], body[block].successors[1]];
+        let beyond = successors.map(|next| is_small_arm(body, next, Operator::Jump).then(|| body[next].successors[0]));
+        let (arms, merge) = match beyond {
+            [Some(first), Some(second)] if first == second => (successors, first),
+            [Some(merge), _] if merge == successors[1] => ([successors[0], block], merge),
+            [_, Some(merge)] if merge == successors[0] => ([block, successors[1]], merge),
+            _ => return None,
+        };
+        is_modest_merge(body, merge).then_some(())?;
+        let stores = twin_stores(body, arms).filter(|_| !arms.contains(&block));
+        let condition = body.operand(body.terminator(block), 0);
+        let mut cost = 0;
+        for arm in arms.into_iter().filter(|&arm| arm != block) {
+            let tuples = contents(body, arm);
+            cost += self.speculation_cost(body, &tuples[..tuples.len() - usize::from(stores.is_some())])?;
+        }
+        let stored = stores.map(|stores| stores.map(|store| body.operand(store, 1)));
+        for values in choices(body, merge, arms).into_iter().map(|(_, values)| values).chain(stored) {
+            cost += self.select_cost(body, condition, values)?;
+        }
+        (cost <= self.budget()).then_some(Diamond { arms, merge, stores })
+    }
+
+    /// Merges the branch of `block` with that of a successor, if they have another successor in common.
+    fn flatten(&self, body: &mut Body, block: Block) -> Option<()> {
+        let side = (0..2).find(|&side| self.can_flatten(body, block, side).is_some())?;
+        let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
+        let branches = [block, second].map(|block| body.terminator(block));
+        let onward = 1 - body.successor_index(second, common);
+        hoist_contents(body, second, block);
+        let mut emitter = Emitter::at_end(body, block);
+        let [first_goes_on, second_goes_on] = [(branches[0], side), (branches[1], onward)].map(|(branch, way)| {
+            let condition = emitter.body.operand(branch, 0);
+            if way == 0 { condition } else { emitter.unary(Operator::Not, Type::Bool, condition) }
+        });
+        let both = emitter.binary(Operator::And, first_goes_on, second_goes_on);
+        body[branches[0]] = TupleData::new(Operator::Branch, Type::Void, &[both]).at(body[branches[0]].position);
+        let target = body[second].successors[onward];
+        body.remove_predecessor(common, body.predecessor_index(second, common));
+        let edge = body.predecessor_index(second, target);
+        body[target].predecessors[edge] = block;
+        body[block].successors.copy_from_slice(&[target, common]);
+        delete_block(body, second);
+        Some(())
+    }
+
+    fn can_flatten(&self, body: &Body, block: Block, side: usize) -> Option<()> {
+        let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
+        (is_small_arm(body, second, Operator::Branch)
+            && body[second].successors.contains(&common)
+            && self.is_unpredictable(body, second))
+        .then_some(())?;
+        let target = body[second].successors[1 - body.successor_index(second, common)];
+        (is_modest_merge(body, common)
+            && is_modest_merge(body, target)
+            && choices(body, common, [block, second]).is_empty())
+        .then_some(())?;
+        let cost = self.speculation_cost(body, contents(body, second))?;
+        let conditions = [block, second].map(|block| body.operand(body.terminator(block), 0));
+        let leads_to_select = || {
+            (is_small_arm(body, target, Operator::Jump) && body[target].successors[0] == common).then_some(())?;
+            let selects = choices(body, common, [block, target]).into_iter().map(|(_, values)| body[values[0]].ty);
+            let selects: u32 =
+                selects.map(|ty| (!ty.is_float() && ty.size() <= 8).then_some(1)).sum::<Option<u32>>()?;
+            (cost + 2 + selects + self.speculation_cost(body, contents(body, target))? <= self.budget()).then_some(())
+        };
+        if cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }
+    }
+}
+
+/// Whether both conditions order the same integer against literals, in the same way.
+fn bound_one_value(body: &Body, conditions: [Tuple; 2]) -> bool {
+    let subject = |condition: Tuple| {
+        matches!(body[condition].operator, Operator::Less | Operator::UnsignedLess).then_some(())?;
+        let sides = [0, 1].map(|index| body.operand(condition, index));
+        let literal = sides.iter().position(|&side| body.integer_value(side).is_some())?;
+        Some((body[condition].operator, sides[1 - literal]))
+    };
+    subject(conditions[0]).is_some_and(|first| subject(conditions[1]) == Some(first))
+}
+
+fn twin_stores(body: &Body, arms: [Block; 2]) -> Option<[Tuple; 2]> {
+    let stores = [*contents(body, arms[0]).last()?, *contents(body, arms[1]).last()?];
+    let describe = |store: Tuple| {
+        let data = &body[store];
+        let is_plain = data.operator == Operator::Store && !data.flags.has(Flags::VOLATILE);
+        is_plain.then(|| (data.immediate, data.flags, data.tag(), body[body.operand(store, 1)].ty))
+    };
+    (describe(stores[0])? == describe(stores[1])? && are_equal(body, stores.map(|store| body.operand(store, 0)), 4))
+        .then_some(stores)
+}
+
+/// Whether two values are the same pure expression.
+fn are_equal(body: &Body, [first, second]: [Tuple; 2], depth: u32) -> bool {
+    let (one, other) = (&body[first], &body[second]);
+    first == second
+        || depth > 0
+            && one.operator.is_pure()
+            && !one.operator.is_floating()
+            && (one.operator, one.ty, one.immediate, one.flags)
+                == (other.operator, other.ty, other.immediate, other.flags)
+            && body.operands(first).zip(body.operands(second)).all(|pair| are_equal(body, pair.into(), depth - 1))
+}
+
+fn hoist_contents(body: &mut Body, from: Block, to: Block) {
+    let moved: SmallVec<[Tuple; 8]> = contents(body, from).into();
+    body[from].tuples.drain(..moved.len());
+    moved.into_iter().for_each(|tuple| body.place_before_terminator(to, tuple));
+}
+
+/// Deletes a block that no other lists any more.
+fn delete_block(body: &mut Body, block: Block) {
+    while let Some(tuple) = body[block].tuples.pop() {
+        body.remove(tuple);
+        body.block_of[tuple] = Block::NONE;
+    }
+    body[block].predecessors.clear();
+    body[block].successors.clear();
+}
+
+fn convert(body: &mut Body, block: Block, diamond: &Diamond) {
+    let Diamond { arms, merge, stores } = *diamond;
+    let (branch, choices) = (body.terminator(block), choices(body, merge, arms));
+    let condition = body.operand(branch, 0);
+    arms.into_iter().filter(|&arm| arm != block).for_each(|arm| hoist_contents(body, arm, block));
+    let kept = body.predecessor_index(arms[0], merge);
+    let mut emitter = Emitter::at_end(body, block);
+    for (phi, [if_true, if_false]) in choices {
+        let chosen = emitter.select(condition, if_true, if_false);
+        emitter.body.set_operand(phi, kept, chosen);
+    }
+    if let Some([first, second]) = stores {
+        let mut store = emitter.body[first];
+        store.raw[1] = emitter.select(condition, emitter.body.operand(first, 1), emitter.body.operand(second, 1));
+        emitter.emit(store);
+        [first, second].into_iter().for_each(|store| body.remove(store));
+    }
+    let dropped = body.predecessor_index(arms[1], merge);
+    body[merge].predecessors[kept] = block;
+    body.remove_predecessor(merge, dropped);
+    arms.into_iter().filter(|&arm| arm != block).for_each(|arm| delete_block(body, arm));
+    body[block].successors = smallvec::smallvec![merge];
+    body[branch] = TupleData::new(Operator::Jump, Type::Void, &[]).at(body[branch].position);
+    if body[merge].predecessors.len() == 1 {
+        live_phis(body, merge).into_iter().for_each(|phi| body.replace(phi, body.operand(phi, 0)));
+        if body[merge].tuples.len() <= LARGEST_JOINED
+            && body[merge].successors.iter().all(|&next| is_modest_merge(body, next))
+        {
+            join(body, block, merge);
+        }
+    }
+}
+
+/// Appends to a block its only successor, which has no other predecessor.
+fn join(body: &mut Body, block: Block, next: Block) {
+    let jump = body.terminator(block);
+    body[block].tuples.pop();
+    body.remove(jump);
+    body.block_of[jump] = Block::NONE;
+    std::mem::take(&mut body[next].tuples).into_iter().for_each(|tuple| body.place(block, tuple));
+    body[next].predecessors.clear();
+    body.move_successors(next, block);
+}

@@ -1,0 +1,4 @@
+//! Passes that move work across branches, or replace branches by arithmetic.
+
+pub(crate) mod if_conversion;
+pub(crate) mod sink;

@@ -1,0 +1,111 @@
+//! Whether a loop's accesses may be reordered as a vector loop does: each for all lanes, before the next.
+
+use gem_il::internal::Body;
+use gem_il::{Operator, Tuple, Type};
+
+use super::Access;
+use crate::context::Context;
+use crate::fold::Emitter;
+use crate::loops::Forest;
+use crate::loops::idioms::may_share;
+use crate::loops::shape::Shape;
+use crate::loops::sum::Sum;
+
+const MOST_TESTS: usize = 6;
+/// A fetch that straddles two vector stores this recent, in bytes, waits for them to reach the cache.
+const STORE_BUFFER_REACH: i64 = 128;
+
+/// What must be tested at run time.
+pub(super) enum OverlapTest {
+    /// Accesses that move together: `later - earlier` must not be from `least` to `most`.
+    Distance { earlier: Sum, later: Sum, least: i64, most: i64 },
+    /// Others: the bytes of all iterations must be apart.
+    Extents([Access; 2]),
+}
+
+/// The tests under which `width` iterations can be done at a time.
+pub(super) fn tests(
+    body: &Body,
+    context: &mut Context,
+    forest: &Forest,
+    shape: &Shape,
+    accesses: &[Access],
+    width: u32,
+) -> Option<Vec<OverlapTest>> {
+    let mut tests = Vec::new();
+    for (index, later) in accesses.iter().enumerate() {
+        for earlier in accesses[..index].iter().filter(|earlier| earlier.is_store || later.is_store) {
+            let span = earlier.step * i64::from(width);
+            match later.start.distance_from(&earlier.start).filter(|_| earlier.step == later.step) {
+                Some(distance) => {
+                    // How far the later access is ahead, in the direction of the loop.
+                    let lead = distance.checked_mul(span.signum())?;
+                    let store_lead = if later.is_store { lead } else { lead.checked_neg()? };
+                    let stalls = earlier.is_store != later.is_store
+                        && (1..STORE_BUFFER_REACH).contains(&store_lead)
+                        && lead % 16 != 0;
+                    (!(1..span.abs()).contains(&lead) && !stalls).then_some(())?;
+                }
+                None if !may_share(body, context, forest, shape, earlier.tuple, later.tuple) => {}
+                None if earlier.step == later.step => add_distance_test(&mut tests, earlier, later, span)?,
+                None => tests.push(OverlapTest::Extents([*earlier, *later])),
+            }
+            (tests.len() <= MOST_TESTS).then_some(())?;
+        }
+    }
+    Some(tests)
+}
+
+/// Accesses that differ from those of an earlier test by a little share that test.
+fn add_distance_test(tests: &mut Vec<OverlapTest>, first: &Access, second: &Access, span: i64) -> Option<()> {
+    let (low, high) = if span > 0 { (1, span - 1) } else { (span + 1, -1) };
+    for test in tests.iter_mut() {
+        if let OverlapTest::Distance { earlier, later, least, most } = test
+            && let (Some(before), Some(after)) = (first.start.distance_from(earlier), second.start.distance_from(later))
+            && let shift = before.checked_sub(after)?
+            && shift.unsigned_abs() < 1 << 16
+        {
+            (*least, *most) = ((low + shift).min(*least), (high + shift).max(*most));
+            return Some(());
+        }
+    }
+    tests.push(OverlapTest::Distance { earlier: first.start, later: second.start, least: low, most: high });
+    Some(())
+}
+
+/// Whether all tests pass; `None` if there are none.
+pub(super) fn emit(emitter: &mut Emitter, tests: &[OverlapTest], iterations: Tuple) -> Option<Tuple> {
+    let mut all = None;
+    for test in tests {
+        let passes = match test {
+            OverlapTest::Distance { earlier, later, least, most } => {
+                let [earlier, later] =
+                    [earlier.plus_literal(*least), *later].map(|address| address.emit(emitter, Type::I64));
+                let (distance, limit) =
+                    (emitter.binary(Operator::Sub, later, earlier), emitter.integer(Type::I64, most - least));
+                emitter.binary(Operator::UnsignedLess, limit, distance)
+            }
+            OverlapTest::Extents(accesses) => {
+                let [first, second] = accesses.map(|access| extent(emitter, &access, iterations));
+                let below = emitter.binary(Operator::UnsignedLessEqual, first[1], second[0]);
+                let above = emitter.binary(Operator::UnsignedLessEqual, second[1], first[0]);
+                emitter.binary(Operator::Or, below, above)
+            }
+        };
+        all = Some(all.map_or(passes, |others| emitter.binary(Operator::And, others, passes)));
+    }
+    all
+}
+
+/// The lowest address that an access touches, and the one after its highest.
+fn extent(emitter: &mut Emitter, access: &Access, iterations: Tuple) -> [Tuple; 2] {
+    let size = i64::from(access.lane.size());
+    let origin = access.start.plus_literal(if access.step < 0 { size } else { 0 }).emit(emitter, Type::I64);
+    let travel = if access.step == 0 {
+        emitter.integer(Type::I64, size)
+    } else {
+        emitter.binary_literal(Operator::Mul, iterations, access.step)
+    };
+    let end = emitter.add(origin, travel);
+    if access.step < 0 { [end, origin] } else { [origin, end] }
+}

@@ -1,0 +1,368 @@
+//! Translates the values of a scalar loop into vectors.
+//!
+//! Languages promote small integers before they compute, but narrow lanes do more at a time. So a user asks for only
+//! the low bits that it needs, and an operation is done in the narrowest lanes that give those bits exactly.
+
+use gem_il::internal::{Block, TupleData};
+use gem_il::{Operator, Tuple, Type};
+use rustc_hash::FxHashMap;
+
+use super::vectors::{Parts, Vectors, lane_of};
+use super::{Access, Plan};
+use crate::fold::Emitter;
+use crate::loops::induction::{Inductions, View};
+use crate::loops::strip::Strips;
+use crate::ranges::interval::{Interval, is_ranged};
+
+/// With more vectors for one value, registers run out.
+const MOST_PARTS: u32 = 8;
+const DEEPEST: u32 = 200;
+
+/// What is known of a scalar tuple.
+#[derive(Clone, Copy)]
+struct Extent {
+    interval: Interval,
+    /// The size of the widest fetch or phi that it is computed from.
+    source_size: u32,
+}
+
+pub(super) struct Lanes<'a, 'b> {
+    pub vectors: Vectors<'a>,
+    pub inductions: &'a mut Inductions<'b>,
+    width: u32,
+    entry: Block,
+    done: Tuple,
+    depth: u32,
+    extents: FxHashMap<Tuple, Extent>,
+    made: FxHashMap<(Tuple, Type), Parts>,
+}
+
+fn doubled(lane: Type) -> Option<Type> {
+    Type::integer(2 * lane.size()).filter(|&wider| wider != Type::I128)
+}
+
+impl<'a, 'b> Lanes<'a, 'b> {
+    pub fn new(vectors: Vectors<'a>, inductions: &'a mut Inductions<'b>, plan: &Plan, strips: &Strips) -> Self {
+        let (extents, made) = (FxHashMap::default(), FxHashMap::default());
+        let mut lanes = Lanes {
+            vectors,
+            inductions,
+            width: plan.width,
+            entry: strips.entry,
+            done: strips.done,
+            depth: 0,
+            extents,
+            made,
+        };
+        for &tuple in &plan.tuples {
+            let body = &*lanes.vectors.body;
+            if body[tuple].operator.is_pure() {
+                let interval = if is_ranged(body[tuple].ty) {
+                    Interval::of_result(body, tuple, |operand| lanes.extent(operand).interval)
+                } else {
+                    Interval::ALL
+                };
+                let source_size =
+                    body.operands(tuple).map(|operand| lanes.extent(operand).source_size).max().unwrap_or(0);
+                lanes.extents.insert(tuple, Extent { interval, source_size });
+            }
+        }
+        lanes
+    }
+
+    fn extent(&self, value: Tuple) -> Extent {
+        let body = &*self.vectors.body;
+        let plain = |value: Tuple| body.integer_value(value).map_or(Interval::of_type(body[value].ty), Interval::point);
+        self.extents.get(&value).copied().unwrap_or_else(|| {
+            let is_computed =
+                body[value].operator.is_pure() && is_ranged(body[value].ty) && !body[value].operator.is_floating();
+            let interval = if is_computed { Interval::of_result(body, value, plain) } else { plain(value) };
+            Extent {
+                interval,
+                source_size: if self.inductions.is_invariant(body, value) { 0 } else { body[value].ty.size() },
+            }
+        })
+    }
+
+    /// Whether the values are their low bits extended with the sign (true) or with zeros (false), if either.
+    fn extension_from(&self, values: &[Tuple], lane: Type) -> Option<bool> {
+        let all_within = |range: Interval| values.iter().all(|&value| self.extent(value).interval.lies_within(range));
+        if all_within(Interval::of_type(lane)) {
+            Some(true)
+        } else {
+            all_within(Interval::new(0, lane.mask() as i64)).then_some(false)
+        }
+    }
+
+    fn part_count(&self, lane: Type) -> Option<usize> {
+        Some(self.width * lane.size() / 16).filter(|count| (1..=MOST_PARTS).contains(count)).map(|count| count as usize)
+    }
+
+    pub fn set(&mut self, value: Tuple, lane: Type, parts: Parts) {
+        self.made.insert((value, lane), parts);
+    }
+
+    /// Does a fetch or store for all lanes.
+    pub fn access(&mut self, access: &Access) -> Option<()> {
+        let (model, ty) = (self.vectors.body[access.tuple], access.lane.vector()?);
+        self.vectors.position = model.position;
+        let stored = if access.is_store {
+            self.get(self.vectors.body.operand(access.tuple, 1), access.lane)?
+        } else {
+            Parts::new()
+        };
+        let start = access
+            .start
+            .plus_literal(access.start.constant.wrapping_neg())
+            .emit(&mut Emitter::at_end(self.vectors.body, self.entry), Type::Ptr);
+        let mut emitter = Emitter::at_end(self.vectors.body, self.vectors.block);
+        let travel = emitter.binary_literal(Operator::Mul, self.done, access.step);
+        let address = emitter.add(start, travel);
+        let like_model = |ty, operands: &[Tuple], offset: i64| {
+            let data =
+                TupleData::new(model.operator, ty, operands).with_flags(model.flags).with_reference(model.reference);
+            data.with_immediate(access.start.constant.wrapping_add(offset))
+        };
+        let mut fetched = Parts::new();
+        if access.step == 0 {
+            let value = self.vectors.emit(like_model(access.lane, &[address], 0))?;
+            fetched = smallvec::smallvec![self.vectors.emit(TupleData::new(Operator::Splat, ty, &[value]))?; self.part_count(access.lane)?];
+        }
+        for part in fetched.len()..self.part_count(access.lane)? {
+            let offset = if access.step > 0 { 16 * part as i64 } else { -16 * (part as i64 + 1) - access.step };
+            let in_order = |vectors: &mut Vectors, vector| {
+                if access.step > 0 { Some(vector) } else { vectors.shuffle(vector, |lane| ty.lanes() - 1 - lane) }
+            };
+            if let Some(&value) = stored.get(part) {
+                let value = in_order(&mut self.vectors, value)?;
+                self.vectors.emit(like_model(Type::Void, &[address, value], offset))?;
+            } else {
+                let value = self.vectors.emit(like_model(ty, &[address], offset))?;
+                fetched.push(in_order(&mut self.vectors, value)?);
+            }
+        }
+        self.set(access.tuple, access.lane, fetched);
+        Some(())
+    }
+
+    /// The vectors of a float, of the low bits of an integer, or of the mask of a truth value.
+    pub fn get(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        if let Some(parts) = self.made.get(&(value, lane)) {
+            return Some(parts.clone());
+        }
+        self.part_count(lane).filter(|_| self.depth < DEEPEST)?;
+        self.depth += 1;
+        let parts = match self.vectors.body[value].ty {
+            _ if self.inductions.is_invariant(self.vectors.body, value) => self.splat(value, lane),
+            Type::Bool => self.mask(value, lane),
+            ty if ty.is_float() => self.float(value, lane),
+            ty => self.integer(value, lane_of(ty)?, lane),
+        }?;
+        self.depth -= 1;
+        self.set(value, lane, parts.clone());
+        Some(parts)
+    }
+
+    fn operand(&mut self, tuple: Tuple, index: usize, lane: Type) -> Option<Parts> {
+        self.get(self.vectors.body.operand(tuple, index), lane)
+    }
+
+    fn splat(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        self.vectors.has(Operator::Splat, lane).then_some(())?;
+        let mut emitter = Emitter::at_end(self.vectors.body, self.entry);
+        let scalar = if lane.is_float() { value } else { emitter.convert(value, lane, true) };
+        let data = emitter.body[scalar];
+        let vector = match data.operator {
+            Operator::Literal => self.vectors.literal(lane, |_| data.bits())?,
+            _ => emitter.unary(Operator::Splat, lane.vector()?, scalar),
+        };
+        Some(smallvec::smallvec![vector; self.part_count(lane)?])
+    }
+
+    fn same_operator(&mut self, value: Tuple, operator: Operator, lane: Type) -> Option<Parts> {
+        let first = self.operand(value, 0, lane)?;
+        if operator.arity() == 1 {
+            return self.vectors.each(operator, lane, &first);
+        }
+        let second = self.operand(value, 1, lane)?;
+        self.vectors.pairwise(operator, &first, &second)
+    }
+
+    fn select(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        let masks = self.operand(value, 0, Type::integer(lane.size())?)?;
+        let (chosen, others) = (self.operand(value, 1, lane)?, self.operand(value, 2, lane)?);
+        let select = |part: usize| {
+            self.vectors.emit(TupleData::new(
+                Operator::Select,
+                lane.vector()?,
+                &[masks[part], chosen[part], others[part]],
+            ))
+        };
+        (0..masks.len()).map(select).collect()
+    }
+
+    /// The value in lanes of twice the width, narrowed.
+    fn narrowed(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        let wide = self.get(value, doubled(lane)?)?;
+        self.vectors.narrow(lane, &wide)
+    }
+
+    fn widened(&mut self, value: Tuple, lane: Type, is_signed: bool) -> Option<Parts> {
+        let narrow = self.get(value, Type::integer(lane.size() / 2)?)?;
+        self.vectors.widen(if is_signed { Operator::SignedWiden } else { Operator::UnsignedWiden }, lane, &narrow)
+    }
+
+    fn integer(&mut self, value: Tuple, own: Type, lane: Type) -> Option<Parts> {
+        use Operator::*;
+        let operator = self.vectors.body[value].operator;
+        match operator {
+            Phi => return self.counter(value, lane),
+            Fetch => return (lane != own).then(|| self.narrowed(value, lane))?,
+            _ => {}
+        }
+        let operands: Parts = self.vectors.body.operands(value).collect();
+        let source = self.vectors.body[operands[0]].ty;
+        let half = Type::integer(lane.size() / 2)
+            .filter(|&half| self.part_count(half).is_some() && self.extent(value).source_size <= half.size());
+        let is_native = self.vectors.has(operator, lane);
+        match operator {
+            SignExtend if source == Type::Bool => self.get(operands[0], lane),
+            ZeroExtend if source == Type::Bool => {
+                let masks = self.get(operands[0], lane)?;
+                let ones: Parts = smallvec::smallvec![self.vectors.literal(lane, |_| 1)?; masks.len()];
+                self.vectors.pairwise(And, &masks, &ones)
+            }
+            SignExtend | ZeroExtend if lane.size() > source.size() => self.widened(value, lane, operator == SignExtend),
+            SignExtend | ZeroExtend | Truncate => self.get(operands[0], lane),
+            Bitcast | FloatToSigned if source.size() == lane.size() && source.is_float() => {
+                let floats = self.get(operands[0], source)?;
+                self.vectors.each(operator, lane, &floats)
+            }
+            _ if let Some(half) = half.filter(|&half| self.works_in(value, &operands, half))
+                && let Some(is_signed) = self.extension_from(&[value], half) =>
+            {
+                self.widened(value, lane, is_signed && !self.extent(value).interval.is_natural())
+            }
+            Select => self.select(value, lane),
+            _ if !self.works_in(value, &operands, lane) => (lane != own).then(|| self.narrowed(value, lane))?,
+            ShiftRight | UnsignedShiftRight if lane != own => {
+                let is_natural = self.extent(operands[0]).interval.is_natural();
+                self.same_operator(value, if is_natural { UnsignedShiftRight } else { ShiftRight }, lane)
+            }
+            Min | Max if !is_native || lane != own => self.ordered(value, &operands, lane),
+            _ => self.same_operator(value, operator, lane),
+        }
+    }
+
+    /// Whether the operation can be done in these lanes, on the low bits of its operands.
+    fn works_in(&self, value: Tuple, operands: &[Tuple], lane: Type) -> bool {
+        use Operator::*;
+        let (data, has) = (&self.vectors.body[value], |operator| self.vectors.has(operator, lane));
+        let is_small_count = || {
+            self.vectors.body.integer_value(operands[1]).is_some_and(|count| (0..lane.bits().into()).contains(&count))
+        };
+        match data.operator {
+            Select => true,
+            Add | Sub | Mul | And | Or | Xor | Not | Negate => has(data.operator),
+            ShiftLeft => is_small_count() && has(ShiftLeft),
+            ShiftRight | UnsignedShiftRight if lane == data.ty => is_small_count() && has(data.operator),
+            ShiftRight | UnsignedShiftRight => {
+                let is_natural = self.extent(operands[0]).interval.is_natural();
+                let has_shift =
+                    if is_natural { has(UnsignedShiftRight) } else { data.operator == ShiftRight && has(ShiftRight) };
+                is_small_count() && has_shift && self.extension_from(&operands[..1], lane).is_some()
+            }
+            Abs => has(Abs) && self.extension_from(operands, lane) == Some(true),
+            Min | Max | UnsignedMin | UnsignedMax => self.extension_from(operands, lane).is_some(),
+            _ => false,
+        }
+    }
+
+    /// A comparison, minimum or maximum of integers that fit the lanes.
+    fn ordered(&mut self, value: Tuple, operands: &[Tuple], lane: Type) -> Option<Parts> {
+        use Operator::*;
+        let operator = match (self.vectors.body[value].operator, self.extension_from(operands, lane)?) {
+            (Less, false) => UnsignedLess,
+            (LessEqual, false) => UnsignedLessEqual,
+            (Min, false) => UnsignedMin,
+            (Max, false) => UnsignedMax,
+            (operator, _) => operator,
+        };
+        self.same_operator(value, operator, lane)
+    }
+
+    fn mask(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        let operator = self.vectors.body[value].operator;
+        match operator {
+            Operator::And | Operator::Or | Operator::Xor | Operator::Not => {
+                return self.same_operator(value, operator, lane);
+            }
+            Operator::Select => return self.select(value, lane),
+            _ => operator.is_comparison().then_some(())?,
+        }
+        let operands: Parts = self.vectors.body.operands(value).collect();
+        let compared = lane_of(self.vectors.body[operands[0]].ty)?;
+        let suffices = |narrow: &Type| {
+            let source_size = self.extent(value).source_size;
+            narrow.size() >= source_size
+                && self.part_count(*narrow).is_some()
+                && self.extension_from(&operands, *narrow).is_some()
+        };
+        let narrower = [Type::I8, Type::I16, Type::I32]
+            .into_iter()
+            .filter(|narrow| compared.is_integer() && narrow.size() < compared.size());
+        let natural = narrower.clone().find(suffices).unwrap_or(compared);
+        match lane.size().cmp(&natural.size()) {
+            std::cmp::Ordering::Less => self.narrowed(value, lane),
+            std::cmp::Ordering::Greater => self.widened(value, lane, true),
+            std::cmp::Ordering::Equal if natural.is_float() => self.same_operator(value, operator, natural),
+            std::cmp::Ordering::Equal => self.ordered(value, &operands, natural),
+        }
+    }
+
+    fn float(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
+        use Operator::*;
+        let operator = self.vectors.body[value].operator;
+        let first = self.vectors.body.operands(value).next()?;
+        let source = self.vectors.body[first].ty;
+        match (operator, source, lane) {
+            (Add | Sub | Mul | Div | Negate | Abs | Sqrt | Min | Max, ..) => self.same_operator(value, operator, lane),
+            (Select, ..) => self.select(value, lane),
+            (FloatToFloat, Type::F32, Type::F64) => {
+                self.get(first, source).and_then(|singles| self.vectors.widen(SignedWiden, lane, &singles))
+            }
+            (FloatToFloat, Type::F64, Type::F32) => {
+                self.get(first, source).and_then(|doubles| self.vectors.narrow(lane, &doubles))
+            }
+            (SignedToFloat | Bitcast, ..) if source.size() == lane.size() => {
+                self.get(first, source).and_then(|integers| self.vectors.each(operator, lane, &integers))
+            }
+            // A single holds such an integer exactly.
+            (SignedToFloat, Type::I32, Type::F64)
+                if self.extent(first).interval.lies_within(Interval::new(-1 << 24, 1 << 24)) =>
+            {
+                let integers = self.get(first, source)?;
+                let singles = self.vectors.each(operator, Type::F32, &integers)?;
+                self.vectors.widen(SignedWiden, lane, &singles)
+            }
+            _ => None,
+        }
+    }
+
+    /// An induction variable, as a vector that is one too.
+    fn counter(&mut self, phi: Tuple, lane: Type) -> Option<Parts> {
+        let step = self.inductions.of(self.vectors.body, phi, View::Low)?.step.as_literal()?;
+        let steps = |count: u32| step.wrapping_mul(count.into()) as u128;
+        let start = self.get(self.inductions.shape.entry_value(self.vectors.body, phi), lane)?[0];
+        let stagger = self.vectors.literal(lane, steps)?;
+        let first = Emitter::at_end(self.vectors.body, self.entry).binary(Operator::Add, start, stagger);
+        let vector = self.vectors.body.add_phi(self.vectors.block, lane.vector()?, &[first, first]);
+        let stride = self.vectors.literal(lane, |_| steps(16 / lane.size()))?;
+        let mut parts: Parts = smallvec::smallvec![vector];
+        for part in 0..self.part_count(lane)? {
+            parts.push(self.vectors.binary(Operator::Add, parts[part], stride)?);
+        }
+        self.vectors.body.set_operand(vector, 1, parts.pop()?);
+        Some(parts)
+    }
+}

@@ -1,0 +1,94 @@
+//! Integer reductions: sums, bitwise combinations, minima and maxima, which each lane can collect for itself.
+
+use gem_il::internal::{Body, TupleData};
+use gem_il::{Operator, Tuple, Type};
+
+use super::lanes::Lanes;
+use super::vectors::{Parts, Vectors};
+use crate::fold::Emitter;
+use crate::loops::copy::live_phis;
+use crate::loops::shape::Shape;
+
+pub(super) struct Reduction {
+    pub phi: Tuple,
+    pub next: Tuple,
+    operator: Operator,
+}
+
+impl Reduction {
+    /// The reduction that a phi is, if all that depends on it only combines other values with it, in one way.
+    pub fn of(body: &Body, shape: &Shape, tuples: &[Tuple], phi: Tuple) -> Option<Reduction> {
+        let (ty, next) = (body[phi].ty, shape.next_value(body, phi));
+        (ty.is_integer() && ty.vector().is_some()).then_some(())?;
+        let (mut chain, mut found) = (vec![phi], None);
+        for &tuple in tuples {
+            let depends: Vec<bool> = body.operands(tuple).map(|operand| chain.contains(&operand)).collect();
+            let operator = match (body[tuple].operator, &depends[..]) {
+                _ if !depends.contains(&true) => continue,
+                (Operator::Select, [false, true, true]) => None,
+                (Operator::Sub, [true, false]) => Some(Operator::Add),
+                (operator, [true, false] | [false, true])
+                    if operator.is_associative(ty) && operator != Operator::Mul =>
+                {
+                    Some(operator)
+                }
+                _ => return None,
+            };
+            found = found.or(operator);
+            (operator.is_none() || operator == found).then_some(())?;
+            chain.push(tuple);
+        }
+        let is_fed = |other: Tuple| chain.contains(&shape.next_value(body, other)) == (other == phi);
+        live_phis(body, shape.header).into_iter().all(is_fed).then_some(Reduction { phi, next, operator: found? })
+    }
+
+    /// Whether the first value must count once, and so cannot be where every lane starts.
+    fn starts_at_zero(&self) -> bool {
+        matches!(self.operator, Operator::Add | Operator::Xor)
+    }
+
+    /// Makes the phis that collect.
+    pub fn start(&self, lanes: &mut Lanes) -> Option<Parts> {
+        let body = &mut *lanes.vectors.body;
+        let ty = body[self.phi].ty;
+        let first = if self.starts_at_zero() {
+            body.integer(ty, 0)
+        } else {
+            lanes.inductions.shape.entry_value(body, self.phi)
+        };
+        let firsts = lanes.get(first, ty)?;
+        let (body, block) = (&mut *lanes.vectors.body, lanes.vectors.block);
+        let phis: Parts = firsts.iter().map(|&first| body.add_phi(block, body[first].ty, &[first, first])).collect();
+        lanes.set(self.phi, ty, phis.clone());
+        Some(phis)
+    }
+
+    /// Computes their next values.
+    pub fn step(&self, lanes: &mut Lanes, phis: &[Tuple]) -> Option<Parts> {
+        let parts = lanes.get(self.next, lanes.vectors.body[self.phi].ty)?;
+        phis.iter().zip(&parts).for_each(|(&phi, &next)| lanes.vectors.body.set_operand(phi, 1, next));
+        Some(parts)
+    }
+
+    /// Combines all lanes into the result.
+    pub fn finish(&self, vectors: &mut Vectors, shape: &Shape, parts: &[Tuple]) -> Option<Tuple> {
+        let mut all = parts[1..].iter().try_fold(parts[0], |all, &part| vectors.binary(self.operator, all, part))?;
+        let ty = vectors.body[all].ty;
+        // Halves are folded onto each other for as long as they are whole words.
+        for distance in [2, 1].into_iter().filter(|distance| 4 * distance >= ty.lane().size()) {
+            let words = vectors.bitcast(all, Type::I32x4)?;
+            let moved = vectors.shuffle(words, |word| word ^ distance)?;
+            let moved = vectors.bitcast(moved, ty)?;
+            all = vectors.binary(self.operator, all, moved)?;
+        }
+        let first = shape.entry_value(vectors.body, self.phi);
+        let mut emitter = Emitter::at_end(vectors.body, vectors.block);
+        let mut total = self.starts_at_zero().then_some(first);
+        for lane in 0..(4 / ty.lane().size()).max(1) {
+            let value =
+                emitter.emit(TupleData::new(Operator::ExtractLane, ty.lane(), &[all]).with_immediate(lane.into()));
+            total = Some(total.map_or(value, |total| emitter.binary(self.operator, total, value)));
+        }
+        total
+    }
+}

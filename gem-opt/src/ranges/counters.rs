@@ -1,0 +1,196 @@
+//! The ranges of the phis of a loop's header, by induction: a bound that holds on entry and on the back edge holds
+//! always, and a variable that only moves one way stays on that side of its first value.
+
+use gem_il::internal::{Block, Body, Dominators};
+use gem_il::{Flags, Operator, Tuple};
+use smallvec::SmallVec;
+
+use super::facts::Facts;
+use super::interval::{Interval, is_ranged};
+use crate::comparison::{Comparison, Relation, edge_condition};
+
+/// How many of the blocks that dominate the back edge are searched for tests.
+const MOST_TESTS: usize = 6;
+const MOST_MERGED_INCREMENTS: u32 = 24;
+
+/// A header with one entry.
+pub(super) struct Header<'a> {
+    dominators: &'a Dominators,
+    block: Block,
+    /// The index of the entry among the predecessors.
+    entry: usize,
+    /// What holds whenever control goes back.
+    tests: SmallVec<[Comparison; MOST_TESTS]>,
+}
+
+impl<'a> Header<'a> {
+    pub fn of(body: &Body, dominators: &'a Dominators, block: Block) -> Option<Self> {
+        let predecessors = &body[block].predecessors;
+        let mut entries = (0..predecessors.len()).filter(|&index| !dominators.dominates(block, predecessors[index]));
+        let entry = entries.next().filter(|_| entries.next().is_none() && predecessors.len() > 1)?;
+        let mut tests = SmallVec::new();
+        if predecessors.len() == 2 {
+            let latch = predecessors[1 - entry];
+            tests.extend(
+                edge_condition(body, latch, block)
+                    .and_then(|(condition, value)| Comparison::of(body, condition, value)),
+            );
+            let above = std::iter::successors(Some(latch), |&lower| Some(dominators.parent(lower)));
+            tests.extend(
+                above
+                    .take_while(|&upper| upper != block)
+                    .take(MOST_TESTS - 1)
+                    .filter_map(|upper| Comparison::on_entry(body, upper)),
+            );
+        }
+        Some(Header { dominators, block, entry, tests })
+    }
+
+    pub fn entering(&self, body: &Body) -> Block {
+        body[self.block].predecessors[self.entry]
+    }
+
+    /// Learns what it can of a phi. What holds on the edge that enters must have been assumed.
+    pub fn bound(&self, body: &mut Body, facts: &mut Facts, phi: Tuple) {
+        let (first, all) = (body.operand(phi, self.entry), Interval::of_type(body[phi].ty));
+        if !is_ranged(body[phi].ty) {
+            return;
+        }
+        if body[self.block].predecessors.len() == 2 {
+            let next = body.operand(phi, 1 - self.entry);
+            self.tests.iter().for_each(|test| _ = self.bound_by_test(body, facts, phi, next, test));
+            if let Some(step) = step_from(body, phi, next)
+                && Interval::exact(Operator::Add, body[phi].ty, facts.interval(body, phi), Interval::point(step))
+                    .is_some_and(|sum| Interval::fitting(sum, body[phi].ty).is_some())
+            {
+                body[next].flags = body[next].flags | Flags::NO_SIGNED_WRAP;
+            }
+        }
+        let later = |index: &usize| *index != self.entry;
+        let mut movement = Movement {
+            phi,
+            rises: false,
+            falls: false,
+            others: facts.interval(body, first),
+            is_reset: false,
+            fuel: MOST_MERGED_INCREMENTS,
+            merges: SmallVec::new(),
+        };
+        if (0..body[self.block].predecessors.len())
+            .filter(later)
+            .all(|index| movement.follow(body, body.operand(phi, index)).is_some())
+        {
+            let Movement { rises, falls, others, is_reset, .. } = movement;
+            facts.narrow(
+                body,
+                phi,
+                Interval::new(if falls { all.low } else { others.low }, if rises { all.high } else { others.high }),
+            );
+            if !is_reset && rises != falls {
+                let (low, high) = if rises { (first, phi) } else { (phi, first) };
+                facts.relate(body, low, high, 0);
+            }
+        }
+    }
+
+    fn is_invariant(&self, body: &Body, value: Tuple) -> bool {
+        let home = body.block_of[value];
+        home == Block::NONE || home != self.block && self.dominators.dominates(home, self.block)
+    }
+
+    fn bound_by_test(&self, body: &Body, facts: &mut Facts, phi: Tuple, next: Tuple, test: &Comparison) -> Option<()> {
+        let (first, step) = (body.operand(phi, self.entry), step_from(body, phi, next));
+        let is_on_left = self.is_invariant(body, test.right);
+        let (tested, limit) = if is_on_left { (test.left, test.right) } else { (test.right, test.left) };
+        (self.is_invariant(body, limit) && (tested == next || tested == phi)).then_some(())?;
+        let is_upper = if test.relation == Relation::NotEqual { step? > 0 } else { is_on_left };
+        let is_unit = step == Some(if is_upper { 1 } else { -1 });
+        // Whether the next value stays short of the limit, or may reach it.
+        let is_strict = match test.relation {
+            Relation::Less | Relation::LessEqual if tested == next => test.relation == Relation::Less,
+            Relation::Less | Relation::NotEqual if is_unit => tested == next,
+            _ => return None,
+        };
+        let bound = |value: Tuple, is_strict: bool, is_signed: bool| {
+            let (left, right) = if is_upper { (value, limit) } else { (limit, value) };
+            Comparison {
+                relation: if is_strict { Relation::Less } else { Relation::LessEqual },
+                is_signed,
+                left,
+                right,
+            }
+        };
+        let orders: &[bool] = if test.relation == Relation::NotEqual { &[true, false] } else { &[test.is_signed] };
+        if let Some(&is_signed) =
+            orders.iter().find(|&&is_signed| facts.proves(body, bound(first, is_strict, is_signed)))
+        {
+            facts.learn(body, bound(phi, is_strict, is_signed));
+        } else if test.relation != Relation::NotEqual && test.is_signed {
+            let (starts, limits, all) = (facts.interval(body, first), facts.interval(body, limit), Interval::ALL);
+            let reached = limits.shifted(i64::from(is_strict) * if is_upper { -1 } else { 1 }).join(starts);
+            facts.narrow(
+                body,
+                phi,
+                if is_upper { Interval::new(all.low, reached.high) } else { Interval::new(reached.low, all.high) },
+            );
+            if is_strict && facts.proves(body, bound(first, false, true)) {
+                facts.learn(body, bound(phi, false, true));
+            }
+        }
+        Some(())
+    }
+}
+
+fn step_from(body: &Body, phi: Tuple, next: Tuple) -> Option<i64> {
+    (body[next].operator == Operator::Add && body.operand(next, 0) == phi)
+        .then(|| body.integer_value(body.operand(next, 1)))?
+}
+
+/// How the values that come round to a phi derive from it.
+struct Movement {
+    phi: Tuple,
+    rises: bool,
+    falls: bool,
+    /// The first value, and those that do not derive from the phi.
+    others: Interval,
+    is_reset: bool,
+    fuel: u32,
+    merges: SmallVec<[Tuple; 8]>,
+}
+
+impl Movement {
+    fn follow(&mut self, body: &Body, value: Tuple) -> Option<()> {
+        if value == self.phi || self.merges.contains(&value) {
+            return Some(());
+        }
+        self.fuel = self.fuel.checked_sub(1)?;
+        let data = &body[value];
+        match data.operator {
+            Operator::Phi => {
+                self.merges.push(value);
+                body.operands(value).try_for_each(|operand| self.follow(body, operand))
+            }
+            Operator::Select => body.operands(value).skip(1).try_for_each(|operand| self.follow(body, operand)),
+            Operator::Add if data.flags.has(Flags::NO_SIGNED_WRAP) => {
+                let addend = plain_interval(body, body.operand(value, 1));
+                self.rises |= addend.high > 0;
+                self.falls |= addend.low < 0;
+                self.follow(body, body.operand(value, 0))
+            }
+            _ => {
+                (self.others, self.is_reset) = (self.others.join(plain_interval(body, value)), true);
+                Some(())
+            }
+        }
+    }
+}
+
+/// What a tuple that has not been visited yet shows at a glance.
+fn plain_interval(body: &Body, value: Tuple) -> Interval {
+    let glance = |value: Tuple| body.integer_value(value).map_or(Interval::of_type(body[value].ty), Interval::point);
+    if body[value].operator.is_pure() && !body[value].operator.is_floating() {
+        Interval::of_result(body, value, glance)
+    } else {
+        glance(value)
+    }
+}
