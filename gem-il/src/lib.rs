@@ -12,6 +12,7 @@ mod evaluate;
 mod frequencies;
 mod gil;
 mod handle;
+mod interpret;
 mod link;
 mod loops;
 mod module;
@@ -53,6 +54,10 @@ pub mod internal {
     pub use crate::frequencies::Frequencies;
     pub use crate::gil::{seal, unseal};
     pub use crate::handle::{Handle, Table};
+    pub use crate::interpret::{
+        ArgumentList, Fault, FaultKind, Host, Interpreter, InterpreterOptions, Mark, Observation, Results, Sandbox,
+        Stop, observe,
+    };
     pub use crate::loops::{Loop, Loops};
     pub use crate::module::{ALIGNMENT_LIMIT, SIZE_LIMIT, check_extent};
     pub use crate::nesting::lower_nesting;

@@ -44,6 +44,8 @@ impl<'a> BodyParser<'_, 'a> {
         }
         let tuple = match self.operator()? {
             Some((operator, ty)) => {
+                // An entry block without a label must start before its edges are read.
+                self.current_block();
                 let data = TupleData::new(operator, Type::Void, &[]);
                 let mut draft = Draft { data, operands: Vec::new(), phi_labels: Vec::new(), offset };
                 self.fill(&mut draft)?;
