@@ -1,12 +1,15 @@
 //! Register allocation: gives each operand of a [`Flow`] a register or a slot, and adds the moves that this takes.
 
 mod check;
+mod describe;
 mod one_pass;
+mod pack;
 mod parallel;
 #[cfg(test)]
 mod tests;
 
 pub use check::check_allocation;
+pub use describe::describe_allocation;
 
 use crate::flow::{Allocation, Flow, Location};
 use crate::register::{Class, Register, RegisterFile, RegisterSet};
@@ -15,17 +18,22 @@ use crate::register::{Class, Register, RegisterFile, RegisterSet};
 #[derive(Default)]
 pub struct Allocator {
     one_pass: one_pass::OnePass,
+    packer: pack::Packer,
 }
 
 impl Allocator {
     /// Replaces `allocation` with one for `flow`.
-    pub fn allocate(&mut self, flow: &Flow, file: &RegisterFile, _optimize: bool, allocation: &mut Allocation) {
+    pub fn allocate(&mut self, flow: &Flow, file: &RegisterFile, optimize: bool, allocation: &mut Allocation) {
         allocation.locations.clear();
         allocation.locations.resize(flow.operands.len(), Location::Register(Register::NONE));
         allocation.moves.clear();
         allocation.slots.clear();
         allocation.whereabouts.clear();
-        self.one_pass.run(flow, Bank::new(flow, file), allocation);
+        if optimize {
+            self.packer.run(flow, Bank::new(flow, file), allocation);
+        } else {
+            self.one_pass.run(flow, Bank::new(flow, file), allocation);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod random;
 
-use super::{Allocator, check_allocation};
+use super::{Allocator, check_allocation, describe_allocation};
 use crate::flow::{Allocation, Location, Move};
 use random::{FILE, random_flow};
 
@@ -12,7 +12,9 @@ fn random_routines_are_allocated_right(optimize: bool) {
     for seed in 0..seeds {
         let flow = random_flow(seed);
         allocator.allocate(&flow, &FILE, optimize, &mut allocation);
-        assert_eq!(check_allocation(&flow, &FILE, &allocation), Ok(()), "seed {seed}");
+        if let Err(cause) = check_allocation(&flow, &FILE, &allocation) {
+            panic!("{}\nseed {seed}: {cause}", describe_allocation(&flow, &allocation));
+        }
     }
 }
 

@@ -1,0 +1,248 @@
+//! Answers yes or no at each junction so that the costs of the blocks between them are least: a minimum cut.
+//!
+//! Junctions are eliminated one by one, each passing its preference on to its two most strongly linked neighbours, and are
+//! then decided in the opposite order. Flow graphs are nearly series-parallel, so that few have a third neighbour and the
+//! answer is nearly always the best one. The order is found once for a routine.
+//!
+//! Cost: linear in the blocks of the problem.
+//! Paper: Scholz and Eckstein, "Register Allocation for Irregular Architectures", 2002, for the reductions.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use gem_il::internal::Table;
+use rustc_hash::FxHashMap;
+
+use super::chart::{Chart, Junction};
+
+/// The cost of a block for each answer at its entry, and then at its exit.
+pub type Costs = [[f32; 2]; 2];
+
+/// Different answers at its two ends cost `weight`. It is listed at the end that is eliminated first.
+#[derive(Clone, Copy)]
+struct Link {
+    other: Junction,
+    weight: f32,
+    next: Option<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    rank: u32,
+    /// How much more yes costs than no.
+    bias: f32,
+    first_link: Option<u32>,
+    /// While a neighbour is being eliminated, the weight of all links to it.
+    pull: f32,
+    is_member: bool,
+    answer: bool,
+}
+
+#[derive(Default)]
+pub struct Cut {
+    nodes: Table<Junction, Node>,
+    /// The junctions of the problem, in order of elimination once it is being solved.
+    members: Vec<Junction>,
+    is_sorted: bool,
+    links: Vec<Link>,
+    ranking: Ranking,
+}
+
+/// The two heaviest of some links, the heavier first.
+struct Strongest([(Junction, f32); 2]);
+
+impl Strongest {
+    const NONE: Strongest = Strongest([(Junction::NONE, 0.0); 2]);
+
+    #[inline]
+    fn offer(&mut self, other: Junction, weight: f32) {
+        if weight > self.0[0].1 {
+            self.0 = [(other, weight), self.0[0]];
+        } else if weight > self.0[1].1 {
+            self.0[1] = (other, weight);
+        }
+    }
+}
+
+impl Cut {
+    pub fn start_routine(&mut self, chart: &Chart) {
+        self.members.clear();
+        self.nodes.reset(chart.junctions(), Node::default());
+        self.ranking.run(chart, &mut self.nodes);
+    }
+
+    /// Starts a problem with no junctions.
+    pub fn clear(&mut self) {
+        self.forget_costs();
+        self.members.drain(..).for_each(|junction| self.nodes[junction].is_member = false);
+        self.is_sorted = false;
+    }
+
+    #[inline]
+    pub fn add_member(&mut self, junction: Junction) {
+        if !std::mem::replace(&mut self.nodes[junction].is_member, true) {
+            self.members.push(junction);
+        }
+    }
+
+    #[inline]
+    pub fn is_member(&self, junction: Junction) -> bool {
+        self.nodes[junction].is_member
+    }
+
+    pub fn members(&self) -> &[Junction] {
+        &self.members
+    }
+
+    /// Starts another problem on the same junctions.
+    pub fn forget_costs(&mut self) {
+        self.links.clear();
+        for &junction in &self.members {
+            (self.nodes[junction].bias, self.nodes[junction].first_link) = (0.0, None);
+        }
+    }
+
+    /// Makes yes cost `bias` more. An infinite one forces the answer.
+    #[inline]
+    pub fn add_bias(&mut self, junction: Junction, bias: f32) {
+        self.nodes[junction].bias += bias;
+    }
+
+    /// Adds the costs of a block. An end that is `NONE` counts as no.
+    #[inline]
+    pub fn add_block(&mut self, entry: Junction, exit: Junction, [[neither, exit_only], [entry_only, both]]: Costs) {
+        match (entry, exit) {
+            (Junction::NONE, Junction::NONE) => {}
+            (_, Junction::NONE) => self.add_bias(entry, entry_only - neither),
+            (Junction::NONE, _) => self.add_bias(exit, exit_only - neither),
+            _ if entry == exit => self.add_bias(entry, both - neither),
+            _ => {
+                let (shared, skew) = (both - neither, entry_only - exit_only);
+                self.add_bias(entry, 0.5 * (shared + skew));
+                self.add_bias(exit, 0.5 * (shared - skew));
+                let weight = 0.5 * ((entry_only - neither) + (exit_only - both));
+                if weight > 0.0 {
+                    let (first, other) =
+                        if self.nodes[entry].rank < self.nodes[exit].rank { (entry, exit) } else { (exit, entry) };
+                    let next = self.nodes[first].first_link.replace(self.links.len() as u32);
+                    self.links.push(Link { other, weight, next });
+                }
+            }
+        }
+    }
+
+    pub fn solve(&mut self) {
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            self.members.sort_unstable_by_key(|&junction| self.nodes[junction].rank);
+        }
+        for index in 0..self.members.len() {
+            self.eliminate(self.members[index]);
+        }
+        for &junction in self.members.iter().rev() {
+            let pulls = links_from(&self.links, self.nodes[junction].first_link)
+                .map(|link| if self.nodes[link.other].answer { -link.weight } else { link.weight });
+            self.nodes[junction].answer = self.nodes[junction].bias + pulls.sum::<f32>() < 0.0;
+        }
+    }
+
+    #[inline]
+    fn eliminate(&mut self, junction: Junction) {
+        let Node { bias, first_link, .. } = self.nodes[junction];
+        let mut strongest = Strongest::NONE;
+        links_from(&self.links, first_link).for_each(|link| self.nodes[link.other].pull += link.weight);
+        for link in links_from(&self.links, first_link) {
+            strongest.offer(link.other, std::mem::take(&mut self.nodes[link.other].pull));
+        }
+        let [(near, strong), (far, weak)] = strongest.0;
+        let bias = bias.max(-strong - weak).min(strong + weak);
+        let costs = [[0.0, weak.min(bias + strong)], [strong.min(bias + weak), bias]];
+        self.add_block(near, far, costs);
+    }
+
+    /// No for `NONE`.
+    #[inline]
+    pub fn answer(&self, junction: Junction) -> bool {
+        self.nodes.get(junction).is_some_and(|node| node.answer)
+    }
+}
+
+#[inline]
+fn links_from(links: &[Link], first: Option<u32>) -> impl Iterator<Item = &Link> {
+    std::iter::successors(first.map(|at| &links[at as usize]), |link| link.next.map(|at| &links[at as usize]))
+}
+
+/// Finds an order of elimination for the whole flow graph: always a junction with the fewest neighbours.
+#[derive(Default)]
+struct Ranking {
+    weights: FxHashMap<(Junction, Junction), f32>,
+    /// Each is listed at both ends. Their own weights are unused.
+    links: Vec<Link>,
+    first_links: Table<Junction, Option<u32>>,
+    degrees: Table<Junction, u32>,
+    easy: Vec<Junction>,
+    hard: BinaryHeap<Reverse<(u32, Junction)>>,
+}
+
+impl Ranking {
+    fn run(&mut self, chart: &Chart, nodes: &mut Table<Junction, Node>) {
+        self.weights.clear();
+        self.links.clear();
+        self.first_links.reset(nodes.len(), None);
+        self.degrees.reset(nodes.len(), 0);
+        for block in chart.blocks.values().iter().filter(|block| block.entry != block.exit) {
+            self.connect(block.entry, block.exit, block.frequency);
+        }
+        for junction in nodes.keys() {
+            if self.degrees[junction] > 0 {
+                self.queue(junction);
+            }
+        }
+        let mut rank = 0;
+        while let Some(junction) = self.easy.pop().or_else(|| self.hard.pop().map(|Reverse((_, junction))| junction)) {
+            if nodes[junction].rank == 0 {
+                rank += 1;
+                nodes[junction].rank = rank;
+                self.eliminate(junction, nodes);
+            }
+        }
+    }
+
+    fn queue(&mut self, junction: Junction) {
+        match self.degrees[junction] {
+            0..=2 => self.easy.push(junction),
+            degree => self.hard.push(Reverse((degree, junction))),
+        }
+    }
+
+    fn connect(&mut self, one: Junction, two: Junction, weight: f32) {
+        *self.weights.entry((one.min(two), one.max(two))).or_insert_with(|| {
+            for (end, other) in [(one, two), (two, one)] {
+                let next = self.first_links[end].replace(self.links.len() as u32);
+                self.links.push(Link { other, weight, next });
+                self.degrees[end] += 1;
+            }
+            0.0
+        }) += weight;
+    }
+
+    fn eliminate(&mut self, junction: Junction, nodes: &Table<Junction, Node>) {
+        let mut strongest = Strongest::NONE;
+        let left = |link: &&Link| nodes[link.other].rank == 0;
+        for link in links_from(&self.links, self.first_links[junction]).filter(left) {
+            strongest.offer(link.other, self.weights[&(junction.min(link.other), junction.max(link.other))]);
+        }
+        if let [(near, _), (far, weak)] = strongest.0
+            && far != Junction::NONE
+        {
+            self.connect(near, far, weak);
+        }
+        let mut next = self.first_links[junction];
+        while let Some(link) = next.map(|at| self.links[at as usize]) {
+            if left(&&link) {
+                self.degrees[link.other] -= 1;
+                self.queue(link.other);
+            }
+            next = link.next;
+        }
+    }
+}
