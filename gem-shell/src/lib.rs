@@ -39,6 +39,8 @@ mod dwarf;
 mod front_end;
 mod image;
 #[cfg(feature = "jit")]
+mod interpret;
+#[cfg(feature = "jit")]
 mod jit;
 mod listing;
 mod pending;

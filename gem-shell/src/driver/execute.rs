@@ -3,9 +3,9 @@
 #![expect(unsafe_code, reason = "the user asked for their program to be run")]
 
 use super::Failure;
-use super::command_line::CommandLine;
+use super::command_line::{CommandLine, Goal};
 use super::inputs::Item;
-use crate::{Compiler, Jit, Module, ModuleId, Report};
+use crate::{Compiler, Jit, Module, ModuleId, Report, interpret};
 use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
 use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStrExt;
@@ -21,50 +21,78 @@ type Main = unsafe extern "C-unwind" fn(c_int, *const *const c_char, *const *con
 unsafe extern "C" {
     static environ: *const *const c_char;
     fn signal(number: c_int, action: usize) -> usize;
+    fn fflush(stream: *mut c_void) -> c_int;
     fn atexit(routine: unsafe extern "C" fn()) -> c_int;
 }
 
+/// A program that is ready to start.
 pub(super) struct Program {
     jit: Jit,
-    module: ModuleId,
+    code: Code,
+}
+
+enum Code {
+    Loaded(ModuleId),
+    Interpreted { module: Box<Module>, check_oracle: bool },
 }
 
 impl Program {
     pub fn load(
-        module: Module,
+        mut module: Module,
         compiler: &Compiler,
         line: &CommandLine,
         items: &[Item],
         report: &mut Report,
     ) -> Result<Self, Failure> {
-        let mut jit = Jit::new(compiler.clone())?.perf_map(line.perf_map);
+        let is_interpreted = line.goal == Goal::Interpret;
+        // The interpreter's thunks are none of the user's business, whatever the flags.
+        let native = if is_interpreted { Compiler::new(&compiler.target().triple)? } else { compiler.clone() };
+        let mut jit = Jit::new(native)?.perf_map(line.perf_map);
         for path in libraries(items)? {
             // SAFETY: the user named this library, to be part of the program.
             jit.add_library(unsafe { Library::open(Some(path), RTLD_NOW | RTLD_GLOBAL) }?);
         }
-        let module = jit.add(module)?;
-        report.append(jit.report().clone());
-        Ok(Program { jit, module })
+        let code = if is_interpreted {
+            compiler.in_pool(|| compiler.optimize(&mut module, report))?;
+            Code::Interpreted { module: Box::new(module), check_oracle: line.check_oracle }
+        } else {
+            let module = jit.add(module)?;
+            report.append(jit.report().clone());
+            Code::Loaded(module)
+        };
+        Ok(Program { jit, code })
     }
 
-    /// The program and its arguments are never freed, since `exit` may still call it.
+    /// The program and its arguments are never freed, since `exit` may still use them.
     pub fn run(self, arguments: &[OsString]) -> Result<u8, Failure> {
-        let jit = Box::leak(Box::new(self.jit));
-        let main = jit.address("main").ok_or_else(|| Failure::new("the program has no `main`"))?;
         let mut words = Vec::new();
         for argument in arguments {
             words.push(CString::new(argument.as_bytes())?.into_raw().cast_const());
         }
         words.push(std::ptr::null());
+        let (count, words) = (arguments.len() as c_int, words.leak().as_ptr());
+        // SAFETY: Rust's start-up code ignores this signal, and C's does not.
+        unsafe { signal(SIGPIPE, DEFAULT_ACTION) };
         // SAFETY: this is C's protocol for starting a program; `main` may ignore any of its arguments.
         let status = unsafe {
-            // Rust's start-up code ignores this signal, and C's does not.
-            signal(SIGPIPE, DEFAULT_ACTION);
-            for &destructor in jit.destructors(self.module).iter().rev() {
-                atexit(destructor);
+            match self.code {
+                Code::Loaded(module) => {
+                    let jit = Box::leak(Box::new(self.jit));
+                    let main = jit.address("main").ok_or_else(|| Failure::new("the program has no `main`"))?;
+                    for &destructor in jit.destructors(module).iter().rev() {
+                        atexit(destructor);
+                    }
+                    jit.constructors(module).iter().for_each(|constructor| constructor());
+                    std::mem::transmute::<*mut c_void, Main>(main)(count, words, environ)
+                }
+                Code::Interpreted { module, check_oracle } => {
+                    let slots = [count as usize, words.expose_provenance(), environ.expose_provenance()];
+                    let outcome = interpret::run(&module, self.jit, &slots.map(|slot| slot as u128), check_oracle);
+                    // What the program printed comes before any message of ours.
+                    fflush(std::ptr::null_mut());
+                    outcome.map_err(Failure::new)?
+                }
             }
-            jit.constructors(self.module).iter().for_each(|constructor| constructor());
-            std::mem::transmute::<*mut c_void, Main>(main)(arguments.len() as c_int, words.leak().as_ptr(), environ)
         };
         Ok(status as u8)
     }
