@@ -36,3 +36,28 @@ routine @stays_fetch_past_call(%p: ptr) -> i32 {
 routine @fires_unwritten_global() -> i32 { %v = fetch.i32 @constant+4; return %v }
 routine @stays_exported_global() -> i32 { %v = fetch.i32 @changing+4; return %v }
 routine @stays_volatile(%p: ptr) -> i32 { %a = fetch.i32 volatile %p; %b = fetch.i32 volatile %p; return %b }
+; expect:
+data @constant internal
+routine @fires_equal_values(%p0: i32, %p1: i32) -> i32 {
+b0:
+    return 0
+}
+routine @fires_implied_test(%p0: i32) -> i32 {
+b0:
+    %0 = lt %p0, 3
+    branch %0, b1, b2
+b1:
+    return 1
+b2:
+    return 0
+}
+routine @fires_fetch_past_other_class(%p0: ptr, %p1: ptr) -> i32 {
+b0:
+    store %p0, 4:i32 tag0
+    store %p1, 9:i64 tag1
+    return 4
+}
+routine @fires_unwritten_global() -> i32 {
+b0:
+    return 6
+}

@@ -1,0 +1,63 @@
+; passes: convert-branches, remove-dead
+; remarks
+routine @outside(i64)
+
+routine @fires_maximum(%a: i32, %b: i32) -> i32 {
+entry: %less = lt %a, %b; branch %less, other, done
+other: jump done
+done: %r = phi.i32 entry: %a, other: %b; return %r
+}
+routine @stays_predictable(%a: i32, %b: i32) -> i32 {
+entry: %less = lt %a, %b; branch %less, other, done chance 100
+other: jump done
+done: %r = phi.i32 entry: %a, other: %b; return %r
+}
+routine @stays_division(%a: i32, %b: i32) -> i32 {
+entry: %safe = lt 0, %b; branch %safe, other, done
+other: %q = div %a, %b; jump done
+done: %r = phi.i32 entry: %a, other: %q; return %r
+}
+routine @fires_twin_stores(%p: ptr, %a: i32) {
+entry: %less = lt %a, 3; branch %less, one, other
+one: store %p, 5:i32; jump done
+other: store %p, %a; jump done
+done: return
+}
+routine @fires_and_then(%a: i64) {
+entry: %above = lt 1, %a; branch %above, second, done
+second: %below = lt %a, 9; branch %below, inside, done
+inside: call @outside(%a); jump done
+done: return
+}
+routine @stays_and_then_with_fetch(%p: ptr, %a: i64) {
+entry: %above = lt 1, %a; branch %above, second, done
+second: %v = fetch.i64 %p; %below = lt %v, 9; branch %below, inside, done
+inside: call @outside(%a); jump done
+done: return
+}
+; expect:
+routine @fires_maximum(%p0: i32, %p1: i32) -> i32 {
+b0:
+    %0 = max %p0, %p1
+    return %0
+}
+routine @fires_twin_stores(%p0: ptr, %p1: i32) {
+b0:
+    %0 = lt %p1, 3
+    %1 = select %0, 5, %p1
+    store %p0, %1
+    return
+}
+routine @fires_and_then(%p0: i64) {
+b0:
+    %0 = add %p0, -2
+    %1 = ult %0, 7
+    branch %1, b1, b2
+b1:
+    call @outside(%p0)
+    jump b2
+b2:
+    return
+}
+; convert-branches, line 0: replaced a branch by a select
+; convert-branches, line 0: replaced a branch by a select

@@ -1,0 +1,39 @@
+; passes: materialize, clean-flow
+; remarks
+
+routine @fires_large_factor(%n: i64) -> i64 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 1, loop: %h
+    %h = mul %s, 1099511628211
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %h
+none: return 0
+}
+routine @stays_small_factor(%n: i64) -> i64 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 1, loop: %h
+    %h = mul %s, 33
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %h
+none: return 0
+}
+; expect:
+routine @fires_large_factor(%p0: i64) -> i64 {
+b0:
+    %0 = lt 0, %p0
+    branch %0, b1, b4
+b1:
+    %1 = materialize.i64 1099511628211
+    jump b2
+b2:
+    %2 = phi.i64 b1: 0, b2: %5
+    %3 = phi.i64 b1: 1, b2: %4
+    %4 = mul %3, %1
+    %5 = add nsw %2, 1
+    %6 = lt %5, %p0
+    branch %6, b2, b3
+b3:
+    return %4
+b4:
+    return 0
+}

@@ -1,0 +1,72 @@
+; passes: unroll-partly, simplify, remove-dead, clean-flow
+; remarks
+routine @outside(i64)
+
+routine @fires_short_body(%p: ptr, %n: i64) -> i64 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    %x = shl %i, 4; %pi = offset %p, %x; store %pi, %i
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %i
+none: return 0
+}
+routine @stays_call(%n: i64) {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    call @outside(%i)
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
+; expect:
+routine @fires_short_body(%p0: ptr, %p1: i64) -> i64 {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b7
+b1:
+    %1 = and %p1, -4
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %17
+    %4 = phi.i64 b1: 0, b2: %16
+    %5 = shl %4, 4
+    %6 = offset %p0, %5
+    store %6, %4
+    %7 = add nsw %4, 1
+    %8 = shl %7, 4
+    %9 = offset %p0, %8
+    store %9, %7
+    %10 = add nsw %4, 2
+    %11 = shl %10, 4
+    %12 = offset %p0, %11
+    store %12, %10
+    %13 = add nsw %4, 3
+    %14 = shl %13, 4
+    %15 = offset %p0, %14
+    store %15, %13
+    %16 = add nsw %4, 4
+    %17 = add nuw %3, 4
+    %18 = ne %17, %1
+    branch %18, b2, b3
+b3:
+    %19 = eq %1, %p1
+    branch %19, b6, b4 chance 5000
+b4:
+    %20 = phi.i64 b1: 0, b3: %16
+    jump b5
+b5:
+    %21 = phi.i64 b4: %20, b5: %24
+    %22 = shl %21, 4
+    %23 = offset %p0, %22
+    store %23, %21
+    %24 = add nsw %21, 1
+    %25 = lt %24, %p1
+    branch %25, b5, b6 chance 5000
+b6:
+    %26 = phi.i64 b3: %13, b5: %21
+    return %26
+b7:
+    return 0
+}
+; unroll-partly, line 0: unrolled a loop 4 times
