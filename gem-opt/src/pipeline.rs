@@ -77,6 +77,7 @@ const PIPELINE: &[Pass] = &[
     pass("final-values",        loops::final_values::run,           FULL),
     pass("vectorize-loops",     loops::vectorize::run,              SPEED),
     pass("unroll-fully",        loops::unroll::run_fully,           SPEED),
+    pass("carry-fetches",       loops::carry::run,                  FULL),
     pass("unroll-partly",       loops::unroll::run_partly,          SPEED),
     pass("simplify",            simplify::run,                      FULL),
     pass("remove-dead",         scalar::dead::run,                  FULL),

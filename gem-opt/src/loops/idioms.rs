@@ -9,10 +9,10 @@ use gem_il::{Flags, Operator, Tag, Tuple, Type};
 use super::Forest;
 use super::induction::{Inductions, Recurrence};
 use super::shape::Shape;
+use super::streams::{is_plain_access, may_share};
 use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
-use crate::memory::alias::UNBOUNDED;
 
 const MOST_ACCESSES: usize = 8;
 /// The routines that block operations become calls of.
@@ -42,9 +42,7 @@ fn replace_stores(body: &mut Body, context: &mut Context, forest: &Forest, shape
     let touches =
         |&tuple: &Tuple| body[tuple].operator.has(attribute::READS | attribute::EFFECT) && !body[tuple].is_terminator();
     let accesses: Vec<Tuple> = shape.tuples(body, &forest.loops).filter(touches).collect();
-    let is_plain = |&tuple: &Tuple| {
-        matches!(body[tuple].operator, Operator::Fetch | Operator::Store) && !body[tuple].flags.has(Flags::VOLATILE)
-    };
+    let is_plain = |&tuple: &Tuple| is_plain_access(body, tuple);
     (accesses.len() <= MOST_ACCESSES && accesses.iter().all(is_plain) && forest.frequencies.trips(shape.id) >= 3.0)
         .then_some(())?;
     let stores: Vec<Tuple> =
@@ -74,24 +72,6 @@ fn replace_stores(body: &mut Body, context: &mut Context, forest: &Forest, shape
         }
     }
     Some(replaced)
-}
-
-/// Whether two accesses may touch the same byte in any two iterations.
-pub(super) fn may_share(
-    body: &Body,
-    context: &mut Context,
-    forest: &Forest,
-    shape: &Shape,
-    first: Tuple,
-    second: Tuple,
-) -> bool {
-    let (aliases, unit) = (context.aliases(body), context.unit);
-    let [first, second] = [first, second].map(|tuple| {
-        let mut access = aliases.access_in_loop(&unit, body, tuple, &forest.dominators, shape.header);
-        (access.offset, access.size) = (0, UNBOUNDED);
-        access
-    });
-    aliases.may_overlap(&unit, body, &first, &second)
 }
 
 fn source_of(

@@ -5,6 +5,7 @@
 //! cases gets a branch probability that says so, and later passes leave it alone.
 
 mod arithmetic;
+pub(crate) mod carry;
 mod certainty;
 mod closing;
 pub(crate) mod copy;
@@ -16,6 +17,7 @@ pub(crate) mod invert;
 pub(crate) mod materialize;
 pub(crate) mod promote;
 mod shape;
+mod streams;
 pub(crate) mod strength;
 mod strip;
 mod sum;

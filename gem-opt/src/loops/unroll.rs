@@ -61,6 +61,9 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
             && (body[phi].ty == gem_il::Type::Ptr || body.integer_value(shape.entry_value(body, phi)).is_some())
     };
     body[shape.header].phis.iter().any(starts_at_literal).then_some(())?;
+    // The vectorizer cannot take a loop that carries a float, but it may take the one around it.
+    let carries_float = body[shape.header].phis.iter().any(|&phi| body[phi].ty.is_float());
+    let most_trips = if carries_float { MOST_TRIPS } else { most_trips };
     let trips = forest.counted(body, shape)?.1.as_literal().filter(|&count| count < most_trips)? as u32 + 1;
     let size = shape.size(body, &forest.loops);
     let has_calls = shape.tuples(body, &forest.loops).any(|tuple| body[tuple].operator == Operator::Call);

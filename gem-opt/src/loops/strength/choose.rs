@@ -1,10 +1,11 @@
 //! Chooses the variables of a loop, and the one that each stream is addressed from.
 
 use gem_il::internal::{AddressBase, AddressMode, Body, Machine};
-use gem_il::{Operator, Tuple, Type};
+use gem_il::{Tuple, Type};
 
 use super::{Stream, Survey, Variable};
 use crate::loops::induction::Recurrence;
+use crate::loops::streams::moved_type;
 use crate::loops::sum::Sum;
 
 /// A variable takes a register and an increment; an invariant base takes a register.
@@ -140,10 +141,8 @@ impl Chooser<'_> {
 
     fn is_legal(&self, stream: &Stream, scale: i64, offset: i64) -> bool {
         stream.accesses.iter().all(|&(access, apart)| {
-            let moved =
-                if self.body[access].operator == Operator::Store { self.body.operand(access, 1) } else { access };
             let mode = AddressMode { base: AddressBase::Register, scale, offset: offset.wrapping_add(apart) };
-            self.machine.is_legal_address(self.body[moved].ty, mode)
+            self.machine.is_legal_address(moved_type(self.body, access), mode)
         })
     }
 }

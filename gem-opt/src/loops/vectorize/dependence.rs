@@ -7,8 +7,8 @@ use super::Access;
 use crate::context::Context;
 use crate::fold::Emitter;
 use crate::loops::Forest;
-use crate::loops::idioms::may_share;
 use crate::loops::shape::Shape;
+use crate::loops::streams::may_share;
 use crate::loops::sum::Sum;
 
 const MOST_TESTS: usize = 6;

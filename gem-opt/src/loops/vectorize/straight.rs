@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use super::vectors::{cost_of, lane_of, pack};
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
+use crate::loops::streams::moved_type;
 
 const MOST_NODES: usize = 48;
 /// How many tuples an access may move past.
@@ -83,10 +84,6 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         body.sweep();
     }
     changed
-}
-
-fn moved_type(body: &Body, access: Tuple) -> Type {
-    body[if body[access].operator == Operator::Store { body.operand(access, 1) } else { access }].ty
 }
 
 fn are_consecutive(body: &Body, accesses: &[Tuple]) -> bool {
