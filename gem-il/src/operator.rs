@@ -224,6 +224,11 @@ operators! {
     #[doc(hidden)] Unreachable "unreachable" () -> T::VOID, Nothing, TERMINATOR | EFFECT, "Control never gets here.";
     #[doc(hidden)] Trap "trap" () -> T::VOID, Nothing, TERMINATOR | EFFECT, "Stops the program with a signal.";
 
+    #[doc(hidden)] Saturate "saturate" (In(T::INTEGER_VECTOR), First) -> T::INTEGER_VECTOR, Nothing, PURE, "As `narrow`, but a signed lane that does not fit becomes the nearest signed one that does.";
+    #[doc(hidden)] UnsignedSaturate "usaturate" (In(T::INTEGER_VECTOR), First) -> T::INTEGER_VECTOR, Nothing, PURE, "As `narrow`, but each signed lane becomes the nearest unsigned one.";
+    #[doc(hidden)] MulAddPairs "mul_add_pairs" (Is(Type::I16x8), First) -> T::of(&[Type::I32x4]), Nothing, PURE | COMMUTATIVE, "Lane `i` is the sum of the signed products of lanes `2i` and of lanes `2i + 1`.";
+    #[doc(hidden)] SumDistances "sum_distances" (Is(Type::I8x16), First) -> T::of(&[Type::I64x2]), Nothing, PURE | COMMUTATIVE, "For each half, the sum of the distances between its unsigned lanes.";
+
     #[doc(hidden)] Forward "forward" (Same) -> T::ANY, Nothing, TRANSIENT, "A tuple that was replaced by its operand.";
     #[doc(hidden)] Removed "removed" () -> T::ANY, Nothing, TRANSIENT, "A tuple that was deleted.";
     #[doc(hidden)] HelperCall "helper_call" () -> T::ANY, Number, TRANSIENT | LIST | ORDERS | RAISES, "A call of a support routine that the code generator numbers.";

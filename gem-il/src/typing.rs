@@ -44,7 +44,7 @@ fn shapes_agree(operator: Operator, result: Type, first: Type, operands: &[Type]
         ExtractLane => first.lane() == result,
         InsertLane => result.lane() == operands[1],
         SignedWiden | UnsignedWiden => doubles(first, result),
-        Narrow => doubles(result, first),
+        Narrow | Saturate | UnsignedSaturate => doubles(result, first),
         _ => !operator.is_comparison() || result == first.comparison(),
     }
 }

@@ -16,6 +16,7 @@ pub(super) fn outcome(operator: Operator, result: Type, ty: Type, immediate: i64
         let operator = if ty.lane().is_float() { FloatToFloat } else { integer_operator };
         scalar(operator, result.lane(), ty.lane(), bits, 0)
     };
+    let signed = |bits, index| ty.lane().normalize(lane(ty, bits, index) as i64);
     assemble(result, |index| match operator {
         Splat => Outcome::Value(a),
         ExtractLane => Outcome::Value(lane(ty, a, number)),
@@ -26,6 +27,17 @@ pub(super) fn outcome(operator: Operator, result: Type, ty: Type, immediate: i64
         SignedWiden => convert(SignExtend, lane(ty, a, (number & 1) * lanes + index)),
         UnsignedWiden => convert(ZeroExtend, lane(ty, a, (number & 1) * lanes + index)),
         Narrow => convert(Truncate, lane(ty, if index < lanes / 2 { a } else { b }, index)),
+        Saturate | UnsignedSaturate => {
+            let least = if operator == Saturate { -1 << (result.lane().bits() - 1) } else { 0 };
+            let value = signed(if index < lanes / 2 { a } else { b }, index);
+            Outcome::Value(value.clamp(least, least + result.lane().mask() as i64) as u128)
+        }
+        MulAddPairs => {
+            Outcome::Value((2 * index..2 * index + 2).map(|at| signed(a, at) * signed(b, at)).sum::<i64>() as u128)
+        }
+        SumDistances => {
+            Outcome::Value((8 * index..8 * index + 8).map(|at| lane(ty, a, at).abs_diff(lane(ty, b, at))).sum())
+        }
         _ if operator.is_comparison() => {
             let holds = scalar(operator, Type::Bool, ty.lane(), lane(ty, a, index), lane(ty, b, index));
             Outcome::Value(if holds == Outcome::Value(1) { u128::MAX } else { 0 })

@@ -61,6 +61,11 @@ fn lanes_are_counted_from_the_low_end() {
     assert_eq!(of(InterleaveHigh, I32x4, I32x4, &[a, b]), Some(words([3, 7, u32::MAX, 8])));
     assert_eq!(of(UnsignedLess, I32x4, I32x4, &[a, b]), Some(words([u32::MAX, u32::MAX, u32::MAX, 0])));
     assert_eq!(of(Narrow, I32x4, I64x2, &[a, b]), Some(words([1, 3, 5, 7])));
+    let (halves, ones) = (0x7fff_8000_0100_00ff_0080_ffff_0001_0000, u128::MAX / 0xffff);
+    assert_eq!(of(Saturate, I8x16, I16x8, &[halves, 0]), Some(0x7f80_7f7f_7fff_0100));
+    assert_eq!(of(UnsignedSaturate, I8x16, I16x8, &[halves, 0]), Some(0xff00_ffff_8000_0100));
+    assert_eq!(of(MulAddPairs, I32x4, I16x8, &[halves, ones]), Some(0xffff_ffff_0000_01ff_0000_007f_0000_0001));
+    assert_eq!(of(SumDistances, I64x2, I8x16, &[0xff01, 0x0103]), Some(0x100));
     assert_eq!(evaluate(SignedWiden, I64x2, I32x4, 1, &[a]), Some(words([3, 0, u32::MAX, u32::MAX])));
     assert_eq!(evaluate(Shuffle, I32x4, I32x4, 0x0012, &[b]), Some(words([7, 6, 5, 5])));
 }

@@ -36,6 +36,42 @@ loop: %i = phi.i64 entry: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_distances(%p: ptr, %q: ptr, %n: i64) -> i32 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i32 entry: 9, loop: %sum
+    %pi = offset %p, %i; %qi = offset %q, %i; %a = fetch.i8 %pi; %b = fetch.i8 %qi; %c = zext.i32 %a; %d = zext.i32 %b
+    %e = sub %c, %d; %f = abs %e; %sum = add %s, %f
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %sum
+none: return 0
+}
+routine @fires_dot_product(%p: ptr, %q: ptr, %n: i64) -> i32 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i32 entry: 9, loop: %sum
+    %x = shl %i, 1; %pi = offset %p, %x; %qi = offset %q, %x; %a = fetch.i16 %pi; %b = fetch.i16 %qi; %c = sext.i32 %a; %d = sext.i32 %b
+    %e = mul %c, %d; %sum = add %s, %e
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %sum
+none: return 0
+}
+routine @fires_saturation(%p: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    %pi = offset %p, %i; %a = fetch.i8 %pi; %b = zext.i32 %a; %c = mul %b, 3000; %d = add %c, -5900
+    %e = min %d, 255; %f = max %e, 0; %g = trunc.i8 %f; store %pi, %g
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
+routine @fires_words_to_doubles(%p: no_alias ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    %x = shl %i, 3; %pi = offset %p, %x; %y = shl %i, 2; %qi = offset %q, %y; %v = fetch.i32 %qi; %w = add %v, -9
+    %f = int_to_float.f64 %w; store %pi, %f
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @stays_float_sum(%p: ptr, %n: i64) -> f32 {
 entry: %any = lt 0, %n; branch %any, loop, none
 loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.f32 entry: 0.5, loop: %sum
@@ -113,47 +149,43 @@ b1:
     %2 = ne %1, 0
     branch %2, b2, b4 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %13
-    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %11
-    %5 = phi.i32x4 b1: [0, 0, 0, 0], b2: %12
-    %6 = shl %3, 1
-    %7 = offset %p0, %6
-    %8 = fetch.i16x8 %7
-    %9 = widen.i32x4 %8, 0
-    %10 = widen.i32x4 %8, 1
-    %11 = add %4, %9
-    %12 = add %5, %10
-    %13 = add nuw %3, 8
-    %14 = ne %13, %1
-    branch %14, b2, b3
+    %3 = phi.i64 b1: 0, b2: %10
+    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %9
+    %5 = shl %3, 1
+    %6 = offset %p0, %5
+    %7 = fetch.i16x8 %6
+    %8 = mul_add_pairs %7, [1, 1, 1, 1, 1, 1, 1, 1]
+    %9 = add %4, %8
+    %10 = add nuw %3, 8
+    %11 = ne %10, %1
+    branch %11, b2, b3
 b3:
-    %15 = add %11, %12
-    %16 = shuffle %15, 0x1032
-    %17 = add %15, %16
-    %18 = shuffle %17, 0x2301
-    %19 = add %17, %18
-    %20 = extract %19, 0
-    %21 = add %20, 9
-    %22 = eq %1, %p1
-    branch %22, b6, b4 chance 5000
+    %12 = shuffle %9, 0x1032
+    %13 = add %9, %12
+    %14 = shuffle %13, 0x2301
+    %15 = add %13, %14
+    %16 = extract %15, 0
+    %17 = add %16, 9
+    %18 = eq %1, %p1
+    branch %18, b6, b4 chance 5000
 b4:
-    %23 = phi.i64 b1: 0, b3: %1
-    %24 = phi.i32 b1: 9, b3: %21
+    %19 = phi.i64 b1: 0, b3: %1
+    %20 = phi.i32 b1: 9, b3: %17
     jump b5
 b5:
-    %25 = phi.i64 b4: %23, b5: %32
-    %26 = phi.i32 b4: %24, b5: %31
-    %27 = shl %25, 1
-    %28 = offset %p0, %27
-    %29 = fetch.i16 %28
-    %30 = sext.i32 %29
-    %31 = add %26, %30
-    %32 = add nsw %25, 1
-    %33 = lt %32, %p1
-    branch %33, b5, b6 chance 5000
+    %21 = phi.i64 b4: %19, b5: %28
+    %22 = phi.i32 b4: %20, b5: %27
+    %23 = shl %21, 1
+    %24 = offset %p0, %23
+    %25 = fetch.i16 %24
+    %26 = sext.i32 %25
+    %27 = add %22, %26
+    %28 = add nsw %21, 1
+    %29 = lt %28, %p1
+    branch %29, b5, b6 chance 5000
 b6:
-    %34 = phi.i32 b3: %21, b5: %31
-    return %34
+    %30 = phi.i32 b3: %17, b5: %27
+    return %30
 b7:
     return 0
 }
@@ -178,7 +210,7 @@ b2:
     %12 = add %8, %10
     %13 = ushr %11, [1, 1, 1, 1, 1, 1, 1, 1]
     %14 = ushr %12, [1, 1, 1, 1, 1, 1, 1, 1]
-    %15 = narrow.i8x16 %13, %14
+    %15 = usaturate.i8x16 %13, %14
     %16 = offset %p0, %3
     store %16, %15
     %17 = add nuw %3, 16
@@ -261,9 +293,237 @@ b6:
 b7:
     return
 }
+routine @fires_distances(%p0: ptr, %p1: ptr, %p2: i64) -> i32 {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b7
+b1:
+    %1 = and %p2, -16
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %12
+    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %11
+    %5 = offset %p0, %3
+    %6 = fetch.i8x16 %5
+    %7 = offset %p1, %3
+    %8 = fetch.i8x16 %7
+    %9 = sum_distances %6, %8
+    %10 = bitcast.i32x4 %9
+    %11 = add %4, %10
+    %12 = add nuw %3, 16
+    %13 = ne %12, %1
+    branch %13, b2, b3
+b3:
+    %14 = shuffle %11, 0x1032
+    %15 = add %11, %14
+    %16 = shuffle %15, 0x2301
+    %17 = add %15, %16
+    %18 = extract %17, 0
+    %19 = add %18, 9
+    %20 = eq %1, %p2
+    branch %20, b6, b4 chance 5000
+b4:
+    %21 = phi.i64 b1: 0, b3: %1
+    %22 = phi.i32 b1: 9, b3: %19
+    jump b5
+b5:
+    %23 = phi.i64 b4: %21, b5: %34
+    %24 = phi.i32 b4: %22, b5: %33
+    %25 = offset %p0, %23
+    %26 = offset %p1, %23
+    %27 = fetch.i8 %25
+    %28 = fetch.i8 %26
+    %29 = zext.i32 %27
+    %30 = zext.i32 %28
+    %31 = sub %29, %30
+    %32 = abs %31
+    %33 = add %24, %32
+    %34 = add nsw %23, 1
+    %35 = lt %34, %p2
+    branch %35, b5, b6 chance 5000
+b6:
+    %36 = phi.i32 b3: %19, b5: %33
+    return %36
+b7:
+    return 0
+}
+routine @fires_dot_product(%p0: ptr, %p1: ptr, %p2: i64) -> i32 {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b7
+b1:
+    %1 = and %p2, -8
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %12
+    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %11
+    %5 = shl %3, 1
+    %6 = offset %p0, %5
+    %7 = fetch.i16x8 %6
+    %8 = offset %p1, %5
+    %9 = fetch.i16x8 %8
+    %10 = mul_add_pairs %7, %9
+    %11 = add %4, %10
+    %12 = add nuw %3, 8
+    %13 = ne %12, %1
+    branch %13, b2, b3
+b3:
+    %14 = shuffle %11, 0x1032
+    %15 = add %11, %14
+    %16 = shuffle %15, 0x2301
+    %17 = add %15, %16
+    %18 = extract %17, 0
+    %19 = add %18, 9
+    %20 = eq %1, %p2
+    branch %20, b6, b4 chance 5000
+b4:
+    %21 = phi.i64 b1: 0, b3: %1
+    %22 = phi.i32 b1: 9, b3: %19
+    jump b5
+b5:
+    %23 = phi.i64 b4: %21, b5: %34
+    %24 = phi.i32 b4: %22, b5: %33
+    %25 = shl %23, 1
+    %26 = offset %p0, %25
+    %27 = offset %p1, %25
+    %28 = fetch.i16 %26
+    %29 = fetch.i16 %27
+    %30 = sext.i32 %28
+    %31 = sext.i32 %29
+    %32 = mul %30, %31
+    %33 = add %24, %32
+    %34 = add nsw %23, 1
+    %35 = lt %34, %p2
+    branch %35, b5, b6 chance 5000
+b6:
+    %36 = phi.i32 b3: %19, b5: %33
+    return %36
+b7:
+    return 0
+}
+routine @fires_saturation(%p0: ptr, %p1: i64) {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b7
+b1:
+    %1 = and %p1, -16
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %27
+    %4 = offset %p0, %3
+    %5 = fetch.i8x16 %4
+    %6 = uwiden.i16x8 %5, 0
+    %7 = uwiden.i16x8 %5, 1
+    %8 = mul %6, [3000, 3000, 3000, 3000, 3000, 3000, 3000, 3000]
+    %9 = mul %7, [3000, 3000, 3000, 3000, 3000, 3000, 3000, 3000]
+    %10 = mulh %6, [3000, 3000, 3000, 3000, 3000, 3000, 3000, 3000]
+    %11 = mulh %7, [3000, 3000, 3000, 3000, 3000, 3000, 3000, 3000]
+    %12 = interleave_low %8, %10
+    %13 = bitcast.i32x4 %12
+    %14 = interleave_high %8, %10
+    %15 = bitcast.i32x4 %14
+    %16 = interleave_low %9, %11
+    %17 = bitcast.i32x4 %16
+    %18 = interleave_high %9, %11
+    %19 = bitcast.i32x4 %18
+    %20 = add %13, [-5900, -5900, -5900, -5900]
+    %21 = add %15, [-5900, -5900, -5900, -5900]
+    %22 = add %17, [-5900, -5900, -5900, -5900]
+    %23 = add %19, [-5900, -5900, -5900, -5900]
+    %24 = saturate.i16x8 %20, %21
+    %25 = saturate.i16x8 %22, %23
+    %26 = usaturate.i8x16 %24, %25
+    store %4, %26
+    %27 = add nuw %3, 16
+    %28 = ne %27, %1
+    branch %28, b2, b3
+b3:
+    %29 = eq %1, %p1
+    branch %29, b6, b4 chance 5000
+b4:
+    %30 = phi.i64 b1: 0, b3: %1
+    jump b5
+b5:
+    %31 = phi.i64 b4: %30, b5: %40
+    %32 = offset %p0, %31
+    %33 = fetch.i8 %32
+    %34 = zext.i32 %33
+    %35 = mul %34, 3000
+    %36 = add %35, -5900
+    %37 = min %36, 255
+    %38 = max %37, 0
+    %39 = trunc.i8 %38
+    store %32, %39
+    %40 = add nsw %31, 1
+    %41 = lt %40, %p1
+    branch %41, b5, b6 chance 5000
+b6:
+    return
+b7:
+    return
+}
+routine @fires_words_to_doubles(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b7
+b1:
+    %1 = and %p2, -4
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %17
+    %4 = shl %3, 2
+    %5 = offset %p1, %4
+    %6 = fetch.i32x4 %5
+    %7 = add %6, [-9, -9, -9, -9]
+    %8 = xor %7, [-2147483648, -2147483648, -2147483648, -2147483648]
+    %9 = interleave_low %8, [1127219200, 1127219200, 1127219200, 1127219200]
+    %10 = bitcast.f64x2 %9
+    %11 = interleave_high %8, [1127219200, 1127219200, 1127219200, 1127219200]
+    %12 = bitcast.f64x2 %11
+    %13 = sub %10, [4503601774854144.0, 4503601774854144.0]
+    %14 = sub %12, [4503601774854144.0, 4503601774854144.0]
+    %15 = shl %3, 3
+    %16 = offset %p0, %15
+    store %16, %13
+    store %16+16, %14
+    %17 = add nuw %3, 4
+    %18 = ne %17, %1
+    branch %18, b2, b3
+b3:
+    %19 = eq %1, %p2
+    branch %19, b6, b4 chance 5000
+b4:
+    %20 = phi.i64 b1: 0, b3: %1
+    jump b5
+b5:
+    %21 = phi.i64 b4: %20, b5: %29
+    %22 = shl %21, 3
+    %23 = offset %p0, %22
+    %24 = shl %21, 2
+    %25 = offset %p1, %24
+    %26 = fetch.i32 %25
+    %27 = add %26, -9
+    %28 = int_to_float.f64 %27
+    store %23, %28
+    %29 = add nsw %21, 1
+    %30 = lt %29, %p2
+    branch %30, b5, b6 chance 5000
+b6:
+    return
+b7:
+    return
+}
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
 ; vectorize-loops, line 0: did not vectorize a loop: each iteration needs a value of the one before
 ; vectorize-loops, line 0: did not vectorize a loop: an iteration may use memory that a near one writes

@@ -204,7 +204,63 @@ impl<'a, 'b> Lanes<'a, 'b> {
     /// The value in lanes of twice the width, narrowed.
     fn narrowed(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
         let wide = self.get(value, doubled(lane)?)?;
-        self.vectors.narrow(lane, &wide)
+        // Values that fit need no masking, which a machine that only saturates would have to do.
+        let is_mask = self.vectors.body[value].ty == Type::Bool;
+        let operator = match is_mask.then_some(true).or_else(|| self.extension_from(&[value], lane)) {
+            Some(true) if self.vectors.has(Operator::Saturate, lane) => Operator::Saturate,
+            Some(false) if self.vectors.has(Operator::UnsignedSaturate, lane) => Operator::UnsignedSaturate,
+            _ => Operator::Narrow,
+        };
+        self.vectors.narrow(operator, lane, &wide)
+    }
+
+    /// The saturation that a minimum or maximum is, if it confines a wider value to just these lanes, and that value.
+    fn saturation(&self, mut value: Tuple, lane: Type) -> Option<(Operator, Tuple)> {
+        let (body, result) = (&*self.vectors.body, self.extent(value).interval);
+        let is_signed = self.extension_from(&[value], lane).filter(|_| lane.size() < body[value].ty.size())?;
+        let range =
+            if is_signed && result.low < 0 { Interval::of_type(lane) } else { Interval::new(0, lane.mask() as i64) };
+        let outermost = value;
+        while let operator @ (Operator::Min | Operator::Max) = body[value].operator
+            && body.integer_value(body.operand(value, 1))
+                == Some(if operator == Operator::Min { range.high } else { range.low })
+        {
+            value = body.operand(value, 0);
+        }
+        let operator = if range.low < 0 { Operator::Saturate } else { Operator::UnsignedSaturate };
+        (value != outermost && lane.size() <= 2 && self.vectors.has(operator, lane)).then_some((operator, value))
+    }
+
+    fn saturated(&mut self, operator: Operator, value: Tuple, lane: Type) -> Option<Parts> {
+        let wider = doubled(lane)?;
+        let wide = match self.extension_from(&[value], wider) {
+            Some(true) => self.get(value, wider)?,
+            _ => self.saturated(Operator::Saturate, value, wider)?,
+        };
+        self.vectors.narrow(operator, lane, &wide)
+    }
+
+    /// A product of words that fit half words, from the two halves of the product of those.
+    fn long_product(&mut self, operands: &[Tuple], is_signed: bool) -> Option<Parts> {
+        let (left, right) = (self.get(operands[0], Type::I16)?, self.get(operands[1], Type::I16)?);
+        let low = self.vectors.pairwise(Operator::Mul, &left, &right)?;
+        let high = self.vectors.pairwise(
+            if is_signed { Operator::MulHigh } else { Operator::UnsignedMulHigh },
+            &left,
+            &right,
+        )?;
+        self.vectors.interleave(Type::I32, &low, &high)
+    }
+
+    /// Whether the values are computed from nothing wider than `lane`, and how they extend from it, if they fit it.
+    pub fn fit_natively(&self, values: &[Tuple], lane: Type) -> Option<bool> {
+        self.part_count(lane)?;
+        values.iter().all(|&value| self.extent(value).source_size <= lane.size()).then_some(())?;
+        self.extension_from(values, lane)
+    }
+
+    pub fn is_natural(&self, value: Tuple) -> bool {
+        self.extent(value).interval.is_natural()
     }
 
     fn widened(&mut self, value: Tuple, lane: Type, is_signed: bool) -> Option<Parts> {
@@ -242,6 +298,15 @@ impl<'a, 'b> Lanes<'a, 'b> {
                 && let Some(is_signed) = self.extension_from(&[value], half) =>
             {
                 self.widened(value, lane, is_signed && !self.extent(value).interval.is_natural())
+            }
+            Min | Max if let Some((saturation, unconfined)) = self.saturation(value, lane) => {
+                self.saturated(saturation, unconfined, lane)
+            }
+            Mul if lane == Type::I32
+                && self.vectors.has(MulHigh, Type::I16)
+                && let Some(is_signed) = self.fit_natively(&operands, Type::I16) =>
+            {
+                self.long_product(&operands, is_signed)
             }
             Select => self.select(value, lane),
             _ if !self.works_in(value, &operands, lane) => (lane != own).then(|| self.narrowed(value, lane))?,
@@ -332,18 +397,20 @@ impl<'a, 'b> Lanes<'a, 'b> {
                 self.get(first, source).and_then(|singles| self.vectors.widen(SignedWiden, lane, &singles))
             }
             (FloatToFloat, Type::F64, Type::F32) => {
-                self.get(first, source).and_then(|doubles| self.vectors.narrow(lane, &doubles))
+                self.get(first, source).and_then(|doubles| self.vectors.narrow(Narrow, lane, &doubles))
             }
             (SignedToFloat | Bitcast, ..) if source.size() == lane.size() => {
                 self.get(first, source).and_then(|integers| self.vectors.each(operator, lane, &integers))
             }
-            // A single holds such an integer exactly.
-            (SignedToFloat, Type::I32, Type::F64)
-                if self.extent(first).interval.lies_within(Interval::new(-1 << 24, 1 << 24)) =>
+            (SignedToFloat, Type::I32, Type::F64) => {
+                self.get(first, source).and_then(|words| self.vectors.words_to_doubles(&words))
+            }
+            (SignedToFloat | UnsignedToFloat, ..)
+                if lane == Type::F32
+                    && self.is_natural(first)
+                    && self.extension_from(&[first], Type::I32) == Some(true) =>
             {
-                let integers = self.get(first, source)?;
-                let singles = self.vectors.each(operator, Type::F32, &integers)?;
-                self.vectors.widen(SignedWiden, lane, &singles)
+                self.get(first, Type::I32).and_then(|words| self.vectors.each(SignedToFloat, lane, &words))
             }
             _ => None,
         }

@@ -13,6 +13,8 @@ pub(super) struct Reduction {
     pub phi: Tuple,
     pub next: Tuple,
     operator: Operator,
+    /// What each iteration adds, if it does nothing else.
+    term: Option<Tuple>,
 }
 
 impl Reduction {
@@ -39,7 +41,9 @@ impl Reduction {
             chain.push(tuple);
         }
         let is_fed = |other: Tuple| chain.contains(&shape.next_value(body, other)) == (other == phi);
-        live_phis(body, shape.header).into_iter().all(is_fed).then_some(Reduction { phi, next, operator: found? })
+        let is_plain_sum = chain == [phi, next] && body[next].operator == Operator::Add;
+        let term = body.operands(next).find(|&operand| is_plain_sum && operand != phi);
+        live_phis(body, shape.header).into_iter().all(is_fed).then_some(Reduction { phi, next, operator: found?, term })
     }
 
     /// Whether the first value must count once, and so cannot be where every lane starts.
@@ -65,7 +69,14 @@ impl Reduction {
 
     /// Computes their next values.
     pub fn step(&self, lanes: &mut Lanes, phis: &[Tuple]) -> Option<Parts> {
-        let parts = lanes.get(self.next, lanes.vectors.body[self.phi].ty)?;
+        let ty = lanes.vectors.body[self.phi].ty;
+        let parts = match self.term.and_then(|term| partial_sums(lanes, term, ty)) {
+            Some(sums) => {
+                phis[sums.len()..].iter().for_each(|&unused| lanes.vectors.body.remove(unused));
+                lanes.vectors.pairwise(Operator::Add, phis, &sums)?
+            }
+            None => lanes.get(self.next, ty)?,
+        };
         phis.iter().zip(&parts).for_each(|(&phi, &next)| lanes.vectors.body.set_operand(phi, 1, next));
         Some(parts)
     }
@@ -91,4 +102,38 @@ impl Reduction {
         }
         total
     }
+}
+
+/// Vectors with lanes of type `ty` that add up to the values of `term`, if the machine can add neighbours as it widens.
+fn partial_sums(lanes: &mut Lanes, mut term: Tuple, ty: Type) -> Option<Parts> {
+    use Operator::*;
+    let body = &mut *lanes.vectors.body;
+    let (zero, one) = (body.integer(ty, 0), body.integer(ty, 1));
+    let body = &*lanes.vectors.body;
+    let source = |term: Tuple| body.operand(term, 0);
+    if body[term].operator == SignExtend && body[source(term)].ty != Type::Bool
+        || body[term].operator == ZeroExtend && body[source(term)].ty != Type::Bool && lanes.is_natural(source(term))
+    {
+        term = source(term);
+    }
+    let sides = |of: Tuple| [body.operand(of, 0), body.operand(of, 1)];
+    let distance = (body[term].operator == Abs && body[source(term)].operator == Sub).then(|| sides(source(term)));
+    let product = (body[term].operator == Mul && body[term].ty == ty).then(|| sides(term));
+    let are_bytes = |pair: &[Tuple; 2]| {
+        ty.size() >= 4
+            && lanes.fit_natively(pair, Type::I8).is_some()
+            && pair.iter().all(|&side| lanes.is_natural(side) && body[side].ty != Type::I8)
+    };
+    let are_halves = |pair: &[Tuple; 2]| ty == Type::I32 && lanes.fit_natively(pair, Type::I16) == Some(true);
+    let (operator, pair, from, to) = match distance.into_iter().chain([[term, zero]]).find(are_bytes) {
+        Some(pair) => (SumDistances, pair, Type::I8, Type::I64),
+        None => (MulAddPairs, product.into_iter().chain([[term, one]]).find(are_halves)?, Type::I16, Type::I32),
+    };
+    (lanes.vectors.has(operator, to) && pair.iter().all(|&side| body[side].ty.size() >= from.size())).then_some(())?;
+    let (left, right) = (lanes.get(pair[0], from)?, lanes.get(pair[1], from)?);
+    let sum = |(&left, &right): (&Tuple, &Tuple)| {
+        let sums = lanes.vectors.emit(TupleData::new(operator, to.vector()?, &[left, right]))?;
+        lanes.vectors.bitcast(sums, ty.vector()?)
+    };
+    left.iter().zip(&right).map(sum).collect()
 }

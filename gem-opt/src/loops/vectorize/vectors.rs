@@ -33,7 +33,7 @@ pub(super) fn cost_of(body: &Body, machine: &dyn Machine, data: &TupleData) -> O
     Some(match data.operator {
         Bitcast | Truncate | SignExtend | ZeroExtend => 0,
         Fetch | Store => 1,
-        Mul | Div | Sqrt => latency.div_ceil(3),
+        Mul | MulHigh | UnsignedMulHigh | MulAddPairs | SumDistances | Div | Sqrt => latency.div_ceil(3),
         _ if ty.lane().is_float() && data.operator != Select => latency.div_ceil(4),
         _ => latency.max(1),
     })
@@ -107,9 +107,33 @@ impl<'a> Vectors<'a> {
     }
 
     /// The same values in lanes of type `lane`, which is half as wide.
-    pub fn narrow(&mut self, lane: Type, parts: &[Tuple]) -> Option<Parts> {
+    pub fn narrow(&mut self, operator: Operator, lane: Type, parts: &[Tuple]) -> Option<Parts> {
         parts.len().is_multiple_of(2).then_some(())?;
-        parts.chunks(2).map(|pair| self.emit(TupleData::new(Operator::Narrow, lane.vector()?, pair))).collect()
+        parts.chunks(2).map(|pair| self.emit(TupleData::new(operator, lane.vector()?, pair))).collect()
+    }
+
+    /// The lanes of two vectors in turn, as lanes of type `lane`, which is twice as wide.
+    pub fn interleave(&mut self, lane: Type, low: &[Tuple], high: &[Tuple]) -> Option<Parts> {
+        let mut parts = Parts::new();
+        for (&low, &high) in low.iter().zip(high) {
+            for operator in [Operator::InterleaveLow, Operator::InterleaveHigh] {
+                let mixed = self.binary(operator, low, high)?;
+                parts.push(self.bitcast(mixed, lane.vector()?)?);
+            }
+        }
+        Some(parts)
+    }
+
+    /// Doubles from signed words. A word with its sign flipped, as the low bits of 2^52, adds itself and 2^31 to that.
+    pub fn words_to_doubles(&mut self, words: &[Tuple]) -> Option<Parts> {
+        const TWO_TO_52: u128 = 0x4330 << 48;
+        let repeated = |vector, count| Parts::from_elem(vector, count);
+        let signs = repeated(self.literal(Type::I32, |_| 1 << 31)?, words.len());
+        let exponents = repeated(self.literal(Type::I32, |_| TWO_TO_52 >> 32)?, words.len());
+        let biases = repeated(self.literal(Type::F64, |_| TWO_TO_52 | 1 << 31)?, 2 * words.len());
+        let flipped = self.pairwise(Operator::Xor, words, &signs)?;
+        let biased = self.interleave(Type::F64, &flipped, &exponents)?;
+        self.pairwise(Operator::Sub, &biased, &biases)
     }
 
     /// Lane `i` of the result is lane `source_of(i)` of the vector.
