@@ -33,11 +33,12 @@ pub(super) struct Strips {
 }
 
 impl Strips {
-    /// `width` is a power of two.
-    pub fn new(body: &mut Body, shape: &Shape, count: &TripCount, width: u32) -> Strips {
+    /// `width` is a power of two. If `spares_last`, the last iteration is always left to the old loop.
+    pub fn new(body: &mut Body, shape: &Shape, count: &TripCount, width: u32, spares_last: bool) -> Strips {
         let mut emitter = Emitter::at_end(body, shape.preheader);
         let iterations = count.emit_plus(&mut emitter, 1);
-        let whole = emitter.binary_literal(Operator::And, iterations, -i64::from(width));
+        let offered = emitter.add_literal(iterations, -i64::from(spares_last));
+        let whole = emitter.binary_literal(Operator::And, offered, -i64::from(width));
         let [entry, strip, after] = [(); 3].map(|()| body.add_block());
         let zero = body.integer(Type::I64, 0);
         let done = body.add_phi(strip, Type::I64, &[zero, zero]);

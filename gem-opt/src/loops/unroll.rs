@@ -172,7 +172,7 @@ fn strip_width(body: &Body, forest: &Forest, shape: &Shape) -> Option<(TripCount
 }
 
 fn unroll_partly(body: &mut Body, shape: &Shape, count: &TripCount, width: u32) {
-    let strips = Strips::new(body, shape, count, width);
+    let strips = Strips::new(body, shape, count, width, false);
     let phis = live_phis(body, shape.header);
     let originals: Vec<Tuple> = body[shape.header]
         .tuples

@@ -72,6 +72,31 @@ loop: %i = phi.i64 entry: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_fields_of_records(%p: ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    %x = mul %i, 3; %qi = offset %q, %x; %y = shl %i, 1; %pi = offset %p, %y
+    %a = fetch.i8 %qi; store %pi+1, %a; %b = fetch.i8 %qi+1; %c = add %a, %b; store %pi, %c
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
+routine @fires_sum_of_quotients(%p: ptr, %n: i64) -> f32 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.f32 entry: 0.5, loop: %sum
+    %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi; %f = int_to_float.f32 %v; %g = div %f, 7.0; %sum = add %s, %g
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %sum
+none: return 0
+}
+routine @stays_store_with_gaps(%p: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i64 entry: 0, loop: %next
+    %x = shl %i, 3; %pi = offset %p, %x; store %pi, 1:i32
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @stays_float_sum(%p: ptr, %n: i64) -> f32 {
 entry: %any = lt 0, %n; branch %any, loop, none
 loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.f32 entry: 0.5, loop: %sum
@@ -110,11 +135,11 @@ b2:
     %12 = offset %p1, %11
     %13 = fetch.i32x4 %12
     %14 = fetch.i32x4 %12+16
-    %15 = add %13, [3, 3, 3, 3]
-    %16 = add %14, [3, 3, 3, 3]
-    %17 = offset %p0, %11
-    store %17+4, %15
-    store %17+20, %16
+    %15 = offset %p0, %11
+    %16 = add %13, [3, 3, 3, 3]
+    %17 = add %14, [3, 3, 3, 3]
+    store %15+4, %16
+    store %15+20, %17
     %18 = add nuw %10, 8
     %19 = ne %18, %1
     branch %19, b2, b3
@@ -202,17 +227,17 @@ b2:
     %4 = offset %p1, %3
     %5 = fetch.i8x16 %4
     %6 = fetch.i8x16 %4+4
-    %7 = uwiden.i16x8 %5, 0
-    %8 = uwiden.i16x8 %5, 1
-    %9 = uwiden.i16x8 %6, 0
-    %10 = uwiden.i16x8 %6, 1
-    %11 = add %7, %9
+    %7 = offset %p0, %3
+    %8 = uwiden.i16x8 %5, 0
+    %9 = uwiden.i16x8 %5, 1
+    %10 = uwiden.i16x8 %6, 0
+    %11 = uwiden.i16x8 %6, 1
     %12 = add %8, %10
-    %13 = ushr %11, [1, 1, 1, 1, 1, 1, 1, 1]
+    %13 = add %9, %11
     %14 = ushr %12, [1, 1, 1, 1, 1, 1, 1, 1]
-    %15 = usaturate.i8x16 %13, %14
-    %16 = offset %p0, %3
-    store %16, %15
+    %15 = ushr %13, [1, 1, 1, 1, 1, 1, 1, 1]
+    %16 = usaturate.i8x16 %14, %15
+    store %7, %16
     %17 = add nuw %3, 16
     %18 = ne %17, %1
     branch %18, b2, b3
@@ -258,14 +283,14 @@ b2:
     %7 = shuffle %6, 0x123
     %8 = fetch.i32x4 %5-28
     %9 = shuffle %8, 0x123
-    %10 = int_to_float.f32x4 %7
-    %11 = int_to_float.f32x4 %9
-    %12 = mul %10, [0.3, 0.3, 0.3, 0.3]
-    %13 = mul %11, [0.3, 0.3, 0.3, 0.3]
-    %14 = shl %3, 2
-    %15 = offset %p0, %14
-    store %15, %12
-    store %15+16, %13
+    %10 = shl %3, 2
+    %11 = offset %p0, %10
+    %12 = int_to_float.f32x4 %7
+    %13 = int_to_float.f32x4 %9
+    %14 = mul %12, [0.3, 0.3, 0.3, 0.3]
+    %15 = mul %13, [0.3, 0.3, 0.3, 0.3]
+    store %11, %14
+    store %11+16, %15
     %16 = add nuw %3, 8
     %17 = ne %16, %1
     branch %17, b2, b3
@@ -478,18 +503,18 @@ b2:
     %4 = shl %3, 2
     %5 = offset %p1, %4
     %6 = fetch.i32x4 %5
-    %7 = add %6, [-9, -9, -9, -9]
-    %8 = xor %7, [-2147483648, -2147483648, -2147483648, -2147483648]
-    %9 = interleave_low %8, [1127219200, 1127219200, 1127219200, 1127219200]
-    %10 = bitcast.f64x2 %9
-    %11 = interleave_high %8, [1127219200, 1127219200, 1127219200, 1127219200]
+    %7 = shl %3, 3
+    %8 = offset %p0, %7
+    %9 = add %6, [-9, -9, -9, -9]
+    %10 = xor %9, [-2147483648, -2147483648, -2147483648, -2147483648]
+    %11 = interleave_low %10, [1127219200, 1127219200, 1127219200, 1127219200]
     %12 = bitcast.f64x2 %11
-    %13 = sub %10, [4503601774854144.0, 4503601774854144.0]
-    %14 = sub %12, [4503601774854144.0, 4503601774854144.0]
-    %15 = shl %3, 3
-    %16 = offset %p0, %15
-    store %16, %13
-    store %16+16, %14
+    %13 = interleave_high %10, [1127219200, 1127219200, 1127219200, 1127219200]
+    %14 = bitcast.f64x2 %13
+    %15 = sub %12, [4503601774854144.0, 4503601774854144.0]
+    %16 = sub %14, [4503601774854144.0, 4503601774854144.0]
+    store %8, %15
+    store %8+16, %16
     %17 = add nuw %3, 4
     %18 = ne %17, %1
     branch %18, b2, b3
@@ -517,6 +542,154 @@ b6:
 b7:
     return
 }
+routine @fires_fields_of_records(%p0: ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b7
+b1:
+    %1 = add %p2, -1
+    %2 = and %1, -32
+    %3 = mul %p2, 3
+    %4 = bitcast.i64 %p1
+    %5 = add %4, -1
+    %6 = add %5, %3
+    %7 = shl %p2, 1
+    %8 = bitcast.i64 %p0
+    %9 = add %8, %7
+    %10 = ule %6, %8
+    %11 = ule %9, %4
+    %12 = or %10, %11
+    %13 = ne %2, 0
+    %14 = and %13, %12
+    branch %14, b2, b4 chance 9375
+b2:
+    %15 = phi.i64 b1: 0, b2: %58
+    %16 = mul %15, 3
+    %17 = offset %p1, %16
+    %18 = fetch.i8x16 %17
+    %19 = fetch.i8x16 %17+16
+    %20 = fetch.i8x16 %17+32
+    %21 = fetch.i8x16 %17+48
+    %22 = fetch.i8x16 %17+64
+    %23 = fetch.i8x16 %17+80
+    %24 = interleave_low %18, %21
+    %25 = interleave_high %18, %21
+    %26 = interleave_low %19, %22
+    %27 = interleave_high %19, %22
+    %28 = interleave_low %20, %23
+    %29 = interleave_high %20, %23
+    %30 = interleave_low %24, %27
+    %31 = interleave_high %24, %27
+    %32 = interleave_low %25, %28
+    %33 = interleave_high %25, %28
+    %34 = interleave_low %26, %29
+    %35 = interleave_high %26, %29
+    %36 = interleave_low %30, %33
+    %37 = interleave_high %30, %33
+    %38 = interleave_low %31, %34
+    %39 = interleave_high %31, %34
+    %40 = interleave_low %32, %35
+    %41 = interleave_high %32, %35
+    %42 = interleave_low %36, %39
+    %43 = interleave_high %36, %39
+    %44 = interleave_high %37, %40
+    %45 = interleave_low %38, %41
+    %46 = interleave_low %42, %44
+    %47 = interleave_high %42, %44
+    %48 = interleave_low %43, %45
+    %49 = interleave_high %43, %45
+    %50 = shl %15, 1
+    %51 = offset %p0, %50
+    %52 = add %46, %48
+    %53 = add %47, %49
+    %54 = interleave_low %52, %46
+    %55 = interleave_high %52, %46
+    %56 = interleave_low %53, %47
+    %57 = interleave_high %53, %47
+    store %51, %54
+    store %51+16, %55
+    store %51+32, %56
+    store %51+48, %57
+    %58 = add nuw %15, 32
+    %59 = ne %58, %2
+    branch %59, b2, b3
+b3:
+    %60 = eq %2, %p2
+    branch %60, b6, b4 chance 5000
+b4:
+    %61 = phi.i64 b1: 0, b3: %2
+    jump b5
+b5:
+    %62 = phi.i64 b4: %61, b5: %70
+    %63 = mul %62, 3
+    %64 = offset %p1, %63
+    %65 = shl %62, 1
+    %66 = offset %p0, %65
+    %67 = fetch.i8 %64
+    store %66+1, %67
+    %68 = fetch.i8 %64+1
+    %69 = add %67, %68
+    store %66, %69
+    %70 = add nsw %62, 1
+    %71 = lt %70, %p2
+    branch %71, b5, b6 chance 5000
+b6:
+    return
+b7:
+    return
+}
+routine @fires_sum_of_quotients(%p0: ptr, %p1: i64) -> f32 {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b7
+b1:
+    %1 = and %p1, -4
+    %2 = ne %1, 0
+    branch %2, b2, b4 chance 9375
+b2:
+    %3 = phi.i64 b1: 0, b2: %18
+    %4 = phi.f32 b1: 0.5, b2: %17
+    %5 = shl %3, 2
+    %6 = offset %p0, %5
+    %7 = fetch.i32x4 %6
+    %8 = int_to_float.f32x4 %7
+    %9 = div %8, [7.0, 7.0, 7.0, 7.0]
+    %10 = extract %9, 0
+    %11 = add %4, %10
+    %12 = extract %9, 1
+    %13 = add %11, %12
+    %14 = extract %9, 2
+    %15 = add %13, %14
+    %16 = extract %9, 3
+    %17 = add %15, %16
+    %18 = add nuw %3, 4
+    %19 = ne %18, %1
+    branch %19, b2, b3
+b3:
+    %20 = eq %1, %p1
+    branch %20, b6, b4 chance 5000
+b4:
+    %21 = phi.i64 b1: 0, b3: %1
+    %22 = phi.f32 b1: 0.5, b3: %17
+    jump b5
+b5:
+    %23 = phi.i64 b4: %21, b5: %31
+    %24 = phi.f32 b4: %22, b5: %30
+    %25 = shl %23, 2
+    %26 = offset %p0, %25
+    %27 = fetch.i32 %26
+    %28 = int_to_float.f32 %27
+    %29 = div %28, 7.0
+    %30 = add %24, %29
+    %31 = add nsw %23, 1
+    %32 = lt %31, %p1
+    branch %32, b5, b6 chance 5000
+b6:
+    %33 = phi.f32 b3: %17, b5: %30
+    return %33
+b7:
+    return 0.0
+}
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
@@ -525,5 +698,8 @@ b7:
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 32 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
+; vectorize-loops, line 0: did not vectorize a loop: an access is not consecutive
 ; vectorize-loops, line 0: did not vectorize a loop: each iteration needs a value of the one before
 ; vectorize-loops, line 0: did not vectorize a loop: an iteration may use memory that a near one writes

@@ -3,7 +3,7 @@
 use gem_il::internal::Body;
 use gem_il::{Operator, Tuple, Type};
 
-use super::Access;
+use super::access::Access;
 use crate::context::Context;
 use crate::fold::Emitter;
 use crate::loops::Forest;
@@ -20,7 +20,41 @@ pub(super) enum OverlapTest {
     /// Accesses that move together: `later - earlier` must not be from `least` to `most`.
     Distance { earlier: Sum, later: Sum, least: i64, most: i64 },
     /// Others: the bytes of all iterations must be apart.
-    Extents([Access; 2]),
+    Extents([Extent; 2]),
+}
+
+/// `size` bytes that move by `step` in each iteration.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    start: Sum,
+    size: i64,
+    step: i64,
+}
+
+impl Extent {
+    fn of(access: &Access) -> Extent {
+        Extent { start: access.start, size: access.size(), step: access.step }
+    }
+
+    /// The extent that covers both, if they are near each other.
+    fn joined(&self, other: &Extent) -> Option<Extent> {
+        let lead = other
+            .start
+            .distance_from(&self.start)
+            .filter(|lead| self.step == other.step && lead.unsigned_abs() < 1 << 16)?;
+        let (low, high) = (lead.min(0), self.size.max(lead + other.size));
+        Some(Extent { start: self.start.plus_literal(low), size: high - low, step: self.step })
+    }
+
+    /// The lowest address of all iterations, and the one after the highest.
+    fn emit(&self, emitter: &mut Emitter, iterations: Tuple) -> [Tuple; 2] {
+        let travel = emitter.binary_literal(Operator::Mul, iterations, self.step);
+        let mut bound = |offset: i64, is_last: bool| {
+            let origin = self.start.plus_literal(offset - if is_last { self.step } else { 0 }).emit(emitter, Type::I64);
+            if is_last { emitter.add(origin, travel) } else { origin }
+        };
+        [bound(0, self.step < 0), bound(self.size, self.step > 0)]
+    }
 }
 
 /// The tests under which `width` iterations can be done at a time.
@@ -36,7 +70,17 @@ pub(super) fn tests(
     for (index, later) in accesses.iter().enumerate() {
         for earlier in accesses[..index].iter().filter(|earlier| earlier.is_store || later.is_store) {
             let span = earlier.step * i64::from(width);
+            let has_records = earlier.fields() > 1 || later.fields() > 1;
             match later.start.distance_from(&earlier.start).filter(|_| earlier.step == later.step) {
+                // The fetches of a record move up and its stores down, which only a fetch before a store survives.
+                Some(distance) if has_records => {
+                    let apart = distance.rem_euclid(earlier.step);
+                    let meet = apart < earlier.size() || apart + later.size() > earlier.step;
+                    let is_safe = !meet
+                        || distance.unsigned_abs() > span as u64
+                        || !earlier.is_store && distance + later.size() <= earlier.step;
+                    is_safe.then_some(())?;
+                }
                 Some(distance) => {
                     // How far the later access is ahead, in the direction of the loop.
                     let lead = distance.checked_mul(span.signum())?;
@@ -47,8 +91,10 @@ pub(super) fn tests(
                     (!(1..span.abs()).contains(&lead) && !stalls).then_some(())?;
                 }
                 None if !may_share(body, context, forest, shape, earlier.tuple, later.tuple) => {}
-                None if earlier.step == later.step => add_distance_test(&mut tests, earlier, later, span)?,
-                None => tests.push(OverlapTest::Extents([*earlier, *later])),
+                None if earlier.step == later.step && !has_records => {
+                    add_distance_test(&mut tests, earlier, later, span)?
+                }
+                None => add_extents_test(&mut tests, [earlier, later].map(Extent::of)),
             }
             (tests.len() <= MOST_TESTS).then_some(())?;
         }
@@ -73,6 +119,20 @@ fn add_distance_test(tests: &mut Vec<OverlapTest>, first: &Access, second: &Acce
     Some(())
 }
 
+fn add_extents_test(tests: &mut Vec<OverlapTest>, [first, second]: [Extent; 2]) {
+    for test in tests.iter_mut() {
+        if let OverlapTest::Extents(known) = test
+            && let Some(joined) = [[first, second], [second, first]]
+                .iter()
+                .find_map(|new| Some([known[0].joined(&new[0])?, known[1].joined(&new[1])?]))
+        {
+            *known = joined;
+            return;
+        }
+    }
+    tests.push(OverlapTest::Extents([first, second]));
+}
+
 /// Whether all tests pass; `None` if there are none.
 pub(super) fn emit(emitter: &mut Emitter, tests: &[OverlapTest], iterations: Tuple) -> Option<Tuple> {
     let mut all = None;
@@ -85,8 +145,8 @@ pub(super) fn emit(emitter: &mut Emitter, tests: &[OverlapTest], iterations: Tup
                     (emitter.binary(Operator::Sub, later, earlier), emitter.integer(Type::I64, most - least));
                 emitter.binary(Operator::UnsignedLess, limit, distance)
             }
-            OverlapTest::Extents(accesses) => {
-                let [first, second] = accesses.map(|access| extent(emitter, &access, iterations));
+            OverlapTest::Extents(extents) => {
+                let [first, second] = extents.map(|extent| extent.emit(emitter, iterations));
                 let below = emitter.binary(Operator::UnsignedLessEqual, first[1], second[0]);
                 let above = emitter.binary(Operator::UnsignedLessEqual, second[1], first[0]);
                 emitter.binary(Operator::Or, below, above)
@@ -95,17 +155,4 @@ pub(super) fn emit(emitter: &mut Emitter, tests: &[OverlapTest], iterations: Tup
         all = Some(all.map_or(passes, |others| emitter.binary(Operator::And, others, passes)));
     }
     all
-}
-
-/// The lowest address that an access touches, and the one after its highest.
-fn extent(emitter: &mut Emitter, access: &Access, iterations: Tuple) -> [Tuple; 2] {
-    let size = i64::from(access.lane.size());
-    let origin = access.start.plus_literal(if access.step < 0 { size } else { 0 }).emit(emitter, Type::I64);
-    let travel = if access.step == 0 {
-        emitter.integer(Type::I64, size)
-    } else {
-        emitter.binary_literal(Operator::Mul, iterations, access.step)
-    };
-    let end = emitter.add(origin, travel);
-    if access.step < 0 { [end, origin] } else { [origin, end] }
 }

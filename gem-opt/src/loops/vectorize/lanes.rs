@@ -7,8 +7,8 @@ use gem_il::internal::{Block, TupleData};
 use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 
+use super::Plan;
 use super::vectors::{Parts, Vectors, lane_of};
-use super::{Access, Plan};
 use crate::fold::Emitter;
 use crate::loops::induction::{Inductions, View};
 use crate::loops::strip::Strips;
@@ -29,9 +29,9 @@ struct Extent {
 pub(super) struct Lanes<'a, 'b> {
     pub vectors: Vectors<'a>,
     pub inductions: &'a mut Inductions<'b>,
-    width: u32,
-    entry: Block,
-    done: Tuple,
+    pub width: u32,
+    pub entry: Block,
+    pub done: Tuple,
     depth: u32,
     extents: FxHashMap<Tuple, Extent>,
     made: FxHashMap<(Tuple, Type), Parts>,
@@ -94,55 +94,12 @@ impl<'a, 'b> Lanes<'a, 'b> {
         }
     }
 
-    fn part_count(&self, lane: Type) -> Option<usize> {
+    pub fn part_count(&self, lane: Type) -> Option<usize> {
         Some(self.width * lane.size() / 16).filter(|count| (1..=MOST_PARTS).contains(count)).map(|count| count as usize)
     }
 
     pub fn set(&mut self, value: Tuple, lane: Type, parts: Parts) {
         self.made.insert((value, lane), parts);
-    }
-
-    /// Does a fetch or store for all lanes.
-    pub fn access(&mut self, access: &Access) -> Option<()> {
-        let (model, ty) = (self.vectors.body[access.tuple], access.lane.vector()?);
-        self.vectors.position = model.position;
-        let stored = if access.is_store {
-            self.get(self.vectors.body.operand(access.tuple, 1), access.lane)?
-        } else {
-            Parts::new()
-        };
-        let start = access
-            .start
-            .plus_literal(access.start.constant.wrapping_neg())
-            .emit(&mut Emitter::at_end(self.vectors.body, self.entry), Type::Ptr);
-        let mut emitter = Emitter::at_end(self.vectors.body, self.vectors.block);
-        let travel = emitter.binary_literal(Operator::Mul, self.done, access.step);
-        let address = emitter.add(start, travel);
-        let like_model = |ty, operands: &[Tuple], offset: i64| {
-            let data =
-                TupleData::new(model.operator, ty, operands).with_flags(model.flags).with_reference(model.reference);
-            data.with_immediate(access.start.constant.wrapping_add(offset))
-        };
-        let mut fetched = Parts::new();
-        if access.step == 0 {
-            let value = self.vectors.emit(like_model(access.lane, &[address], 0))?;
-            fetched = smallvec::smallvec![self.vectors.emit(TupleData::new(Operator::Splat, ty, &[value]))?; self.part_count(access.lane)?];
-        }
-        for part in fetched.len()..self.part_count(access.lane)? {
-            let offset = if access.step > 0 { 16 * part as i64 } else { -16 * (part as i64 + 1) - access.step };
-            let in_order = |vectors: &mut Vectors, vector| {
-                if access.step > 0 { Some(vector) } else { vectors.shuffle(vector, |lane| ty.lanes() - 1 - lane) }
-            };
-            if let Some(&value) = stored.get(part) {
-                let value = in_order(&mut self.vectors, value)?;
-                self.vectors.emit(like_model(Type::Void, &[address, value], offset))?;
-            } else {
-                let value = self.vectors.emit(like_model(ty, &[address], offset))?;
-                fetched.push(in_order(&mut self.vectors, value)?);
-            }
-        }
-        self.set(access.tuple, access.lane, fetched);
-        Some(())
     }
 
     /// The vectors of a float, of the low bits of an integer, or of the mask of a truth value.

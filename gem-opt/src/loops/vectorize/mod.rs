@@ -1,13 +1,14 @@
-//! The loop vectorizer, for counted loops of one block whose accesses are consecutive.
+//! The loop vectorizer, for counted loops of one block whose accesses are consecutive or nearly so.
 //!
 //! The vector loop is built aside and kept only if the machine has every operation and it comes out cheaper. The old
 //! loop does the iterations that are left, or all of them if a run-time test finds that arrays overlap. Floats are
-//! never reassociated, so only integers are reduced.
+//! never reassociated: they are summed lane after lane.
 //!
 //! Needs: inverted loops, invariants hoisted, if-conversion.
 //! Cost: linear; only small loops are looked at.
 //! Paper: Allen and Kennedy, "Automatic Translation of Fortran Programs to Vector Form", 1987.
 
+mod access;
 mod dependence;
 mod lanes;
 mod reduction;
@@ -17,16 +18,17 @@ mod vectors;
 use gem_il::internal::{Body, attribute};
 use gem_il::{Flags, Operator, Tuple, Type};
 
+use self::access::Access;
 use self::dependence::OverlapTest;
 use self::lanes::Lanes;
 use self::reduction::Reduction;
-use self::vectors::{Vectors, lane_of};
+use self::vectors::Vectors;
 use super::Forest;
 use super::copy::{Copies, live_phis};
 use super::induction::{Inductions, View};
 use super::shape::Shape;
 use super::strip::Strips;
-use super::sum::Sum;
+
 use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
@@ -35,16 +37,6 @@ const MOST_TUPLES: usize = 160;
 const MOST_ACCESSES: usize = 32;
 /// A loop of at most this many tuples, with few lanes, does two vectors at a time.
 const SHORT_LOOP: usize = 20;
-
-/// A fetch or store that stays in place, or moves by its own size in either direction.
-#[derive(Clone, Copy)]
-struct Access {
-    tuple: Tuple,
-    is_store: bool,
-    lane: Type,
-    start: Sum,
-    step: i64,
-}
 
 struct Plan {
     count: TripCount,
@@ -96,9 +88,9 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
         .ok_or("it is large, or has a call or a check")?;
     let (mut inductions, count) = forest.counted(body, shape).ok_or("its trip count is not known on entry")?;
     let touches = |&&tuple: &&Tuple| body[tuple].operator.has(attribute::READS | attribute::WRITES);
-    let accesses: Option<Vec<Access>> =
-        tuples.iter().filter(touches).map(|&tuple| describe(body, &mut inductions, tuple)).collect();
-    let accesses = accesses.filter(|accesses| accesses.len() <= MOST_ACCESSES).ok_or("an access is not consecutive")?;
+    let touching: Vec<Tuple> = tuples.iter().filter(touches).copied().collect();
+    let accesses = (touching.len() <= MOST_ACCESSES).then(|| access::describe(body, &mut inductions, &touching));
+    let accesses = accesses.flatten().ok_or("an access is not consecutive")?;
     let carried =
         live_phis(body, shape.header).into_iter().filter(|&phi| inductions.of(body, phi, View::Low).is_none());
     let reductions: Option<Vec<Reduction>> = carried.map(|phi| Reduction::of(body, shape, &tuples, phi)).collect();
@@ -107,12 +99,21 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
     let moving = accesses.iter().filter(|access| access.step != 0).map(|access| access.lane);
     let sizes: Vec<u32> =
         moving.chain(reductions.iter().map(|reduction| body[reduction.phi].ty)).map(Type::size).collect();
+    let converted = tuples
+        .iter()
+        .filter(|&&tuple| body[tuple].operator == Operator::SignedToFloat)
+        .map(|&tuple| body[body.operand(tuple, 0)].ty.size().max(4));
     let narrowest = sizes.iter().copied().min().ok_or("it has no work")?;
-    let lanes = 16 / narrowest;
+    let narrowest = converted.fold(narrowest, u32::min);
+    // A perfect shuffle needs an even number of vectors.
+    let has_odd_records = accesses.iter().any(|access| access.fields() == 3 && access.lane.size() == narrowest);
+    let lanes = (16 / narrowest) << u32::from(has_odd_records);
     let trips = count.as_literal().map_or(i64::MAX, |count| count.saturating_add(1));
     (trips >= lanes.into()).then_some(()).ok_or("it is too short")?;
     let doubles = lanes <= 4
         && tuples.len() <= SHORT_LOOP
+        && accesses.iter().all(|access| access.fields() == 1)
+        && reductions.iter().all(|reduction| body[reduction.phi].ty.is_integer())
         && sizes.iter().all(|&size| size == narrowest)
         && trips >= 8 * i64::from(lanes);
     let mut widths = [2 * lanes, lanes].into_iter().skip(usize::from(!doubles));
@@ -120,20 +121,6 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
         .find_map(|width| Some((width, dependence::tests(body, context, forest, shape, &accesses, width)?)))
         .ok_or("an iteration may use memory that a near one writes")?;
     Ok(Plan { count, width, tuples, accesses, reductions, overlap_tests })
-}
-
-fn describe(body: &Body, inductions: &mut Inductions, tuple: Tuple) -> Option<Access> {
-    let is_store = body[tuple].operator == Operator::Store;
-    let lane = lane_of(body[if is_store { body.operand(tuple, 1) } else { tuple }].ty)?;
-    let addresses = inductions.of_access(body, tuple)?;
-    let step = addresses.step.as_literal()?;
-    (step.unsigned_abs() == lane.size().into() || step == 0 && !is_store).then_some(Access {
-        tuple,
-        is_store,
-        lane,
-        start: addresses.start,
-        step,
-    })
 }
 
 /// Builds the vector loop, and links it in if it is faster. Blocks that are not linked go with the unreachable ones.
@@ -144,11 +131,11 @@ fn build(body: &mut Body, context: &Context, forest: &Forest, shape: &Shape, pla
     let scalar_cost: u32 =
         plan.tuples.iter().filter(works).map(|&tuple| vectors::cost_of(body, machine, &body[tuple]).unwrap_or(1)).sum();
 
-    let strips = Strips::new(body, shape, &plan.count, plan.width);
+    let strips = Strips::new(body, shape, &plan.count, plan.width, access::reads_ahead(&plan.accesses));
     let mut lanes = Lanes::new(Vectors::new(body, machine, strips.strip), &mut inductions, plan, &strips);
     let accumulators: Vec<_> =
         plan.reductions.iter().map(|reduction| reduction.start(&mut lanes)).collect::<Option<_>>()?;
-    plan.accesses.iter().try_for_each(|access| lanes.access(access))?;
+    lanes.access_all(&plan.accesses)?;
     let totals: Vec<_> = plan
         .reductions
         .iter()

@@ -1,4 +1,5 @@
-//! Integer reductions: sums, bitwise combinations, minima and maxima, which each lane can collect for itself.
+//! Reductions. Each lane collects its own sum, bitwise combination, minimum or maximum of integers. Floats are added
+//! one lane after the other, which pays only if the terms are dear.
 
 use gem_il::internal::{Body, TupleData};
 use gem_il::{Operator, Tuple, Type};
@@ -21,14 +22,15 @@ impl Reduction {
     /// The reduction that a phi is, if all that depends on it only combines other values with it, in one way.
     pub fn of(body: &Body, shape: &Shape, tuples: &[Tuple], phi: Tuple) -> Option<Reduction> {
         let (ty, next) = (body[phi].ty, shape.next_value(body, phi));
-        (ty.is_integer() && ty.vector().is_some()).then_some(())?;
+        let is_dear = |&tuple: &Tuple| matches!(body[tuple].operator, Operator::Div | Operator::Sqrt);
+        (ty.vector().is_some() && (ty.is_integer() || tuples.iter().any(is_dear))).then_some(())?;
         let (mut chain, mut found) = (vec![phi], None);
         for &tuple in tuples {
             let depends: Vec<bool> = body.operands(tuple).map(|operand| chain.contains(&operand)).collect();
             let operator = match (body[tuple].operator, &depends[..]) {
                 _ if !depends.contains(&true) => continue,
                 (Operator::Select, [false, true, true]) => None,
-                (Operator::Sub, [true, false]) => Some(Operator::Add),
+                (Operator::Add | Operator::Sub, [true, false]) | (Operator::Add, [false, true]) => Some(Operator::Add),
                 (operator, [true, false] | [false, true])
                     if operator.is_associative(ty) && operator != Operator::Mul =>
                 {
@@ -43,6 +45,7 @@ impl Reduction {
         let is_fed = |other: Tuple| chain.contains(&shape.next_value(body, other)) == (other == phi);
         let is_plain_sum = chain == [phi, next] && body[next].operator == Operator::Add;
         let term = body.operands(next).find(|&operand| is_plain_sum && operand != phi);
+        (ty.is_integer() || term.is_some()).then_some(())?;
         live_phis(body, shape.header).into_iter().all(is_fed).then_some(Reduction { phi, next, operator: found?, term })
     }
 
@@ -55,6 +58,10 @@ impl Reduction {
     pub fn start(&self, lanes: &mut Lanes) -> Option<Parts> {
         let body = &mut *lanes.vectors.body;
         let ty = body[self.phi].ty;
+        if ty.is_float() {
+            let first = lanes.inductions.shape.entry_value(body, self.phi);
+            return Some(smallvec::smallvec![body.add_phi(lanes.vectors.block, ty, &[first, first])]);
+        }
         let first = if self.starts_at_zero() {
             body.integer(ty, 0)
         } else {
@@ -70,7 +77,19 @@ impl Reduction {
     /// Computes their next values.
     pub fn step(&self, lanes: &mut Lanes, phis: &[Tuple]) -> Option<Parts> {
         let ty = lanes.vectors.body[self.phi].ty;
-        let parts = match self.term.and_then(|term| partial_sums(lanes, term, ty)) {
+        let parts = match self.term.filter(|_| ty.is_integer()).and_then(|term| partial_sums(lanes, term, ty)) {
+            None if ty.is_float() => {
+                let mut total = phis[0];
+                for part in lanes.get(self.term?, ty)? {
+                    for lane in 0..16 / ty.size() {
+                        let term = lanes
+                            .vectors
+                            .emit(TupleData::new(Operator::ExtractLane, ty, &[part]).with_immediate(lane.into()))?;
+                        total = lanes.vectors.emit(TupleData::new(Operator::Add, ty, &[total, term]))?;
+                    }
+                }
+                smallvec::smallvec![total]
+            }
             Some(sums) => {
                 phis[sums.len()..].iter().for_each(|&unused| lanes.vectors.body.remove(unused));
                 lanes.vectors.pairwise(Operator::Add, phis, &sums)?
@@ -85,6 +104,9 @@ impl Reduction {
     pub fn finish(&self, vectors: &mut Vectors, shape: &Shape, parts: &[Tuple]) -> Option<Tuple> {
         let mut all = parts[1..].iter().try_fold(parts[0], |all, &part| vectors.binary(self.operator, all, part))?;
         let ty = vectors.body[all].ty;
+        if ty.is_float() {
+            return Some(all);
+        }
         // Halves are folded onto each other for as long as they are whole words.
         for distance in [2, 1].into_iter().filter(|distance| 4 * distance >= ty.lane().size()) {
             let words = vectors.bitcast(all, Type::I32x4)?;
