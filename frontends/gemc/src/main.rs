@@ -5,7 +5,10 @@ use std::process::ExitCode;
 
 use gem_shell::{Driver, FrontEnd};
 
-const LANGUAGES: &[&dyn FrontEnd] = &[];
+const LANGUAGES: &[&dyn FrontEnd] = &[
+    #[cfg(feature = "c")]
+    &gem_c::C,
+];
 
 fn main() -> ExitCode {
     let driver = LANGUAGES.iter().copied().fold(Driver::new("gemc", env!("CARGO_PKG_VERSION")), Driver::language);
