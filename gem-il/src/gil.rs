@@ -5,7 +5,7 @@
 
 use bincode::config;
 
-use crate::{Error, Module};
+use crate::{Error, Module, TargetFacts};
 
 /// The line ends and the DOS end mark show up a transfer in text mode.
 const MAGIC: &[u8; 8] = b"\x7fGIL\r\n\x1a\n";
@@ -33,8 +33,10 @@ impl Module {
     /// As [`verify`](Self::verify), or if the result would be over 1 GiB.
     pub fn to_gil(&self) -> Result<Vec<u8>, Error> {
         self.verify()?;
+        let parts =
+            (self.target(), &self.symbols, &self.signatures, &self.layouts, &self.files, &self.answers, &self.debug);
         let contents =
-            bincode::serde::encode_to_vec(self, config::standard()).ok().filter(|all| all.len() <= SIZE_LIMIT);
+            bincode::serde::encode_to_vec(parts, config::standard()).ok().filter(|all| all.len() <= SIZE_LIMIT);
         contents.map(|contents| seal(&contents)).ok_or_else(|| Error::InvalidModule("it is too large to save".into()))
     }
 
@@ -89,7 +91,14 @@ fn decode(contents: &[u8]) -> Result<Module, String> {
         )
     };
     match decoded {
-        Ok((module, length)) if length == contents.len() => Ok(module),
+        Ok((parts, length)) if length == contents.len() => {
+            // `Module` itself has no serde traits, so that none can be made without the checks of `from_gil`.
+            let (mut module, target) = (Module::new(&TargetFacts::generic()), &mut TargetFacts::generic());
+            (*target, module.symbols, module.signatures, module.layouts, module.files, module.answers, module.debug) =
+                parts;
+            module.set_target(target);
+            Ok(module)
+        }
         Ok(_) => Err("something follows the module".into()),
         Err(error) => Err(format!("its contents are not a module: {error}")),
     }

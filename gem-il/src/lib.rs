@@ -9,6 +9,7 @@ mod debug;
 mod dominators;
 mod error;
 mod evaluate;
+mod example;
 mod frequencies;
 mod gil;
 mod handle;
@@ -46,6 +47,9 @@ pub use types::Type;
 /// What GEM's own crates share. None of it is part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub mod example {
+        pub use crate::example::*;
+    }
     pub use crate::body::{BlockData, Body};
     pub use crate::debug::{DebugInfo, Description, Scope, ScopeData, Unit, Variable, VariableData};
     pub use crate::dominators::Dominators;

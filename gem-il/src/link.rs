@@ -16,6 +16,14 @@ impl Module {
     /// Symbols of one name become one, unless either is internal, and the stronger definition stays. Each module keeps
     /// its oracle's answers, so [`consult`](Self::consult) first. Handles of this module stay valid.
     ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// let mut module = Module::from_opal("routine @one() -> i64; routine @f() -> i64 { %x = call @one(); return %x }")?;
+    /// module.link(Module::from_opal("routine @one() -> i64 { return 1 }")?)?;
+    /// # assert_eq!(example::call(&module, "f", &[]), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If both define an external symbol, they are for different targets, or the declarations of `other` are
     /// ill-formed. This module is then unchanged.

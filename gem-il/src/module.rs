@@ -1,7 +1,6 @@
 //! A compilation unit: its symbols, and the tables that their definitions share.
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use crate::debug::DebugInfo;
 use crate::handle::Table;
@@ -19,7 +18,7 @@ pub const ALIGNMENT_LIMIT: u32 = 1 << 28;
 /// Routines and data that are compiled together.
 ///
 /// Declaring and defining do not return errors. The first misuse is kept, and compiling the module reports it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Module {
     target: TargetFacts,
     #[doc(hidden)]
@@ -34,12 +33,9 @@ pub struct Module {
     pub answers: Answers,
     #[doc(hidden)]
     pub debug: DebugInfo,
-    #[serde(skip)]
     index: Index,
-    #[serde(skip)]
     first_error: Option<Error>,
     /// What `attributes` hands out for a symbol of another module.
-    #[serde(skip)]
     stray_attributes: Attributes,
 }
 
@@ -89,6 +85,21 @@ impl Module {
     ///
     /// `fields` are its scalars with their byte offsets, those of nested records and arrays too. The members of a union
     /// overlap; a bit field is given as the `I8`s that it touches. Fields from offset 64 on may be left out.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// // struct pair { int first; long second; }; long second(struct pair p) { return p.second; }
+    /// let pair = module.layout(16, 8, [(0, Type::I32), (8, Type::I64)]);
+    /// let second = module.declare_routine("second", &Signature::new([pair], Type::I64), Linkage::External);
+    /// let mut builder = module.builder(second);
+    /// let copy = builder.parameter(0);
+    /// let field = builder.fetch(Type::I64, Place::at(copy).plus(8));
+    /// builder.return_value(field);
+    /// builder.finish()?;
+    /// # assert_eq!(example::call(&module, "second", &[1, 2]), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn layout(&mut self, size: u64, alignment: u32, fields: impl IntoIterator<Item = (u64, Type)>) -> Layout {
         let mut kept = Vec::new();
         for (offset, ty) in fields {
@@ -114,6 +125,26 @@ impl Module {
     }
 
     /// Declares a routine inside `parent`. It can use the locals of every routine around it.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// let outer = module.declare_routine("outer", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// let inner = module.declare_nested("inner", &Signature::returning(Type::I64), outer);
+    /// let mut builder = module.builder(outer);
+    /// let shared = builder.parameter_local(0);
+    ///
+    /// let mut nested = builder.module().builder(inner);
+    /// let seen = nested.get(shared);
+    /// nested.return_value(seen);
+    /// nested.finish()?;
+    ///
+    /// let result = builder.call(inner, &[]);
+    /// builder.return_value(result);
+    /// builder.finish()?;
+    /// # assert_eq!(example::call(&module, "outer", &[7]), 7);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn declare_nested(&mut self, name: &str, signature: &Signature, parent: Symbol) -> Symbol {
         if signature.named.is_some() || !self.symbols.get(parent).is_some_and(SymbolData::is_routine) {
             self.misuse(format!("nested routine `{name}` needs a routine as its parent, and cannot be variadic"));
@@ -142,6 +173,18 @@ impl Module {
     }
 
     /// Gives declared data its size and first contents.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// // const char *const names[] = {"no", "yes"};
+    /// let (no, yes) = (module.string("no"), module.string("yes"));
+    /// let names = module.declare_data("names", Linkage::External);
+    /// module.define_data(names, Data::zeroed(16, 8).with_address(0, no, 0).with_address(8, yes, 0));
+    /// module.attributes(names).read_only = true;
+    /// # module.verify()?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn define_data(&mut self, symbol: Symbol, mut data: Data) {
         data.addresses.sort_by_key(|address| address.offset);
         if self.symbols.get(symbol).is_some_and(SymbolData::is_routine) {

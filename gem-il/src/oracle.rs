@@ -31,7 +31,7 @@ impl Tag {
 /// only if one writes a class that the other reads or writes.
 ///
 /// ```
-/// use gem_il::{Classes, Oracle, Tag};
+/// # use gem_il::{Classes, Oracle, Tag};
 ///
 /// /// Each tag is a type, and values of different types never share memory.
 /// struct DistinctTypes;
@@ -166,6 +166,7 @@ impl From<Classes> for SavedClasses {
     }
 }
 
+#[doc(hidden)]
 impl From<SavedClasses> for Classes {
     fn from(saved: SavedClasses) -> Self {
         let mut classes = Classes { everything: saved.members.is_none(), ..Classes::empty(saved.oracle) };

@@ -116,7 +116,7 @@ impl From<Layout> for Formal {
 /// What a routine takes and returns. Every routine follows the target's C calling convention.
 ///
 /// ```
-/// use gem_il::{Signature, Type};
+/// # use gem_il::{Signature, Type};
 /// let printf = Signature::new([Type::Ptr], Type::I32).variadic();
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

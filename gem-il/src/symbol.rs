@@ -140,7 +140,8 @@ pub struct DataAddress {
 /// The size, alignment and first contents of global data. All targets are little-endian.
 ///
 /// ```
-/// let table = gem_il::Data::zeroed(4096, 8).with_bytes([1, 2, 3]);
+/// # use gem_il::Data;
+/// let table = Data::zeroed(4096, 8).with_bytes([1, 2, 3]);
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 /// The type of a tuple's value. Integers have no sign: operators do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
-#[repr(u8)]
 pub enum Type {
     /// No value.
     Void,

@@ -1,6 +1,6 @@
 //! The interprocedural phase and global optimizer of the GEM compiler back end.
 //!
-//! [`optimize`] is the entry point, and `pipeline.rs` holds the order of the passes. The optimizer never asks which
+//! Embedders use `gem-shell`. `optimize` is the entry point, and `pipeline.rs` holds the order of the passes. The optimizer never asks which
 //! language a routine came from, and knows the machine only through the `Machine` trait.
 
 mod branches;
@@ -22,10 +22,14 @@ mod simplify;
 mod speculation;
 mod ssa;
 
-pub use driver::optimize;
-pub use options::{Level, Options};
-pub use pipeline::pass_names;
-pub use report::{Dump, Error, Remark, Report};
+pub use options::Level;
+#[doc(hidden)]
+pub use {
+    driver::optimize,
+    options::Options,
+    pipeline::pass_names,
+    report::{Dump, Error, Remark, Report},
+};
 
 /// What GEM's own crates share. None of it is part of the public API.
 #[doc(hidden)]

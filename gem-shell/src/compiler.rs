@@ -44,7 +44,7 @@ pub struct Output {
 /// ```
 /// use gem_shell::{Compiler, Format, Level, Linkage, Signature, Type};
 /// let compiler = Compiler::host()?.level(Level::O2);
-/// let mut module = compiler.module();
+/// let mut module = compiler.new_module();
 /// let answer = module.declare_routine("answer", &Signature::returning(Type::I32), Linkage::External);
 /// let mut builder = module.builder(answer);
 /// let value = builder.integer(Type::I32, 42);
@@ -155,7 +155,7 @@ impl Compiler {
     }
 
     /// An empty module for the target.
-    pub fn module(&self) -> Module {
+    pub fn new_module(&self) -> Module {
         Module::new(&self.facts)
     }
 

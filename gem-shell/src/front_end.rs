@@ -5,12 +5,43 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// A language.
+///
+/// ```
+/// use gem_shell::{Data, Driver, FrontEnd, Linkage, Module, Session, SourceFile};
+///
+/// /// Makes the text of a file into a C string called `text`.
+/// struct Text;
+///
+/// impl FrontEnd for Text {
+///     fn name(&self) -> &str {
+///         "text"
+///     }
+///     fn extensions(&self) -> &[&str] {
+///         &["txt"]
+///     }
+///     fn compile<'a>(&self, file: &'a SourceFile, session: &mut Session<'a>) -> Option<Module> {
+///         if let Some(zero) = file.text().iter().position(|&byte| byte == 0) {
+///             session.error(file.span(zero..zero + 1), "a C string cannot hold a zero byte");
+///             return None;
+///         }
+///         let mut module = session.new_module();
+///         let symbol = module.declare_data("text", Linkage::External);
+///         module.define_data(symbol, Data::bytes([file.text(), &[0]].concat(), 1));
+///         Some(module)
+///     }
+/// }
+///
+/// let (mut output, mut messages) = (Vec::new(), Vec::new());
+/// let driver = Driver::new("textc", "1.0").language(&Text);
+/// assert_eq!(driver.run(["--emit=il", "-x", "text", "/dev/null"], &mut output, &mut messages), 0);
+/// assert!(String::from_utf8_lossy(&output).contains("data @text"));
+/// ```
 pub trait FrontEnd: Sync {
     /// The name that `-x` selects, such as `"c"`.
-    fn name(&self) -> &'static str;
+    fn name(&self) -> &str;
 
     /// The file extensions of the language, in lower case and without the dot.
-    fn extensions(&self) -> &'static [&'static str];
+    fn extensions(&self) -> &[&str];
 
     /// Translates one source file. Returns `None` only after reporting an error to the session.
     fn compile<'a>(&self, file: &'a SourceFile, session: &mut Session<'a>) -> Option<Module>;
@@ -27,7 +58,7 @@ pub trait FrontEnd: Sync {
     }
 
     /// The run-time library that the code of this language calls.
-    fn runtime(&self) -> &'static [RuntimeSource] {
+    fn runtime(&self) -> &[RuntimeSource] {
         &[]
     }
 }
@@ -64,8 +95,6 @@ pub enum MacroOption {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SourceOptions {
-    /// The target, such as `x86_64-linux-gnu`.
-    pub triple: String,
     /// The level is above `-O0`.
     pub optimize: bool,
     /// The level is `-Os`.

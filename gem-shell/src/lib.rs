@@ -7,7 +7,7 @@
 //! use gem_shell::{Compiler, Jit, Level, Linkage, Operator, Signature, Type};
 //!
 //! let mut jit = Jit::new(Compiler::host()?.level(Level::O2))?;
-//! let mut module = jit.module();
+//! let mut module = jit.new_module();
 //! let area = module.declare_routine("area", &Signature::new([Type::I32; 2], Type::I32), Linkage::External);
 //! let mut builder = module.builder(area);
 //! let (width, height) = (builder.parameter(0), builder.parameter(1));
@@ -27,6 +27,8 @@
 //!
 //! # Cargo features
 //! Each target is a feature, as are `jit` and `dwarf`. All are on by default.
+
+#![warn(missing_docs)]
 
 mod assembly;
 mod backend;
@@ -51,7 +53,12 @@ pub use compiler::{Compiler, Format, Output};
 pub use diagnostic::{Diagnostic, Severity};
 pub use driver::Driver;
 pub use front_end::{FrontEnd, MacroOption, RuntimeSource, Session, SourceOptions};
-pub use gem_il::*;
+pub use gem_il::{
+    Aliasing, Attributes, BitField, Builder, Callee, Classes, Comparison, Data, DebugType, Encoding, Error, Failure,
+    File, Flags, Formal, Inlining, Label, Layout, Linkage, Local, Location, Member, Module, Operator, Oracle, Ordering,
+    OuterLabel, Place, Purity, ShortCircuit, Signature, Symbol, Tag, TargetFacts, Tuple, Type, TypeShape,
+    VaListPassing, Visibility,
+};
 pub use gem_opt::Level;
 #[cfg(feature = "jit")]
 pub use jit::{Jit, ModuleId, RoutinePointer, Scalar};

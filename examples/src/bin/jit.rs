@@ -6,7 +6,7 @@ use gem_shell::{Compiler, Error, Jit, Level, Linkage, Operator, Signature, Type}
 
 fn main() -> Result<(), Error> {
     let mut jit = Jit::new(Compiler::host()?.level(Level::O2))?;
-    let mut module = jit.module();
+    let mut module = jit.new_module();
 
     let signature = Signature::new([Type::F64, Type::F64], Type::F64);
     let routine = module.declare_routine("hypotenuse", &signature, Linkage::External);

@@ -7,7 +7,7 @@ use gem_shell::{Compiler, Format, Level, Linkage, Operator, Place, Signature, Ty
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).ok_or("usage: object OUTPUT.o")?;
     let compiler = Compiler::host()?.level(Level::O2);
-    let mut module = compiler.module();
+    let mut module = compiler.new_module();
 
     // struct particle { int id; double speed; };
     let particle = module.layout(16, 8, [(0, Type::I32), (8, Type::F64)]);

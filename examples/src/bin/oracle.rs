@@ -57,7 +57,7 @@ fn build_paint(module: &mut Module) -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     let compiler = Compiler::host()?.level(Level::O1);
-    let mut module = compiler.module();
+    let mut module = compiler.new_module();
     build_paint(&mut module)?;
     let mut informed = module.clone();
     informed.consult(&KindsAreDistinct(&KINDS))?;

@@ -27,11 +27,11 @@ use std::collections::HashMap;
 pub struct Pebble;
 
 impl FrontEnd for Pebble {
-    fn name(&self) -> &'static str {
+    fn name(&self) -> &str {
         "pebble"
     }
 
-    fn extensions(&self) -> &'static [&'static str] {
+    fn extensions(&self) -> &[&str] {
         &["pebble"]
     }
 

@@ -7,6 +7,23 @@ use crate::tuple::TupleData;
 use crate::{Flags, Formal, Operator, Signature, Symbol, Tag, Tuple, Type};
 
 /// What a call calls. A [`Symbol`] converts to a direct call with the signature that it was declared with.
+///
+/// ```
+/// # use gem_il::{*, internal::example};
+/// # let mut module = example::module();
+/// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+/// # let mut builder = module.builder(routine);
+/// let signature = Signature::new([Type::I64], Type::I64);
+/// let labs = builder.module().declare_routine("labs", &signature, Linkage::External);
+/// let n = builder.parameter(0);
+/// let direct = builder.call(labs, &[n]);
+/// let pointer = builder.global(labs);
+/// let indirect = builder.call(Callee::at(pointer, &signature), &[direct]);
+/// # builder.return_value(indirect);
+/// # builder.finish()?;
+/// # module.verify()?;
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Callee<'a> {
     target: Target<'a>,
@@ -121,6 +138,23 @@ impl Builder<'_> {
 
     /// Points the argument list at `list`, of [`TargetFacts::va_list_size`](crate::TargetFacts) bytes, to the first
     /// unnamed argument. A list is copied like any other memory, and needs no ending.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// let signature = Signature::new([Type::I64], Type::I64).variadic();
+    /// let second = module.declare_routine("second", &signature, Linkage::External);
+    /// let list_size = module.target().va_list_size.into();
+    /// let mut builder = module.builder(second);
+    /// let list = builder.local_bytes(list_size, 8);
+    /// let list = builder.address(list);
+    /// builder.va_start(list);
+    /// let argument = builder.va_arg(list, Type::I64);
+    /// builder.return_value(argument);
+    /// builder.finish()?;
+    /// # module.verify()?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn va_start(&mut self, list: Tuple) {
         if self.module.signature_of(self.symbol).signature.named.is_none() {
             self.misuse("`va_start` is in a routine that is not variadic".into());

@@ -11,6 +11,30 @@ use crate::tuple::{CERTAIN, TupleData};
 use crate::{Comparison, Operator, Symbol, Tuple, Type};
 
 /// A place in a routine that control can go to. It can be used before it is [placed](Builder::place).
+///
+/// ```
+/// # use gem_il::{*, internal::example};
+/// # let mut module = example::module();
+/// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+/// # let mut builder = module.builder(routine);
+/// // while (n > 9) n = n / 10;
+/// let n = builder.parameter_local(0);
+/// let [nine, ten] = [9, 10].map(|value| builder.integer(Type::I64, value));
+/// let (test, body, done) = (builder.label(), builder.label(), builder.label());
+/// builder.place(test);
+/// let value = builder.get(n);
+/// let is_long = builder.compare(Comparison::Greater, value, nine);
+/// builder.branch(is_long, body, done);
+/// builder.place(body);
+/// let shorter = builder.binary(Operator::Div, value, ten);
+/// builder.set(n, shorter);
+/// builder.jump(test);
+/// builder.place(done);
+/// # builder.return_value(value);
+/// # builder.finish()?;
+/// # assert_eq!(example::call(&module, "f", &[725]), 7);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label {
     routine: Symbol,
@@ -70,6 +94,25 @@ impl Builder<'_> {
 
     /// Goes to the label whose range holds an integer, else to `default`. The ranges must not overlap. They may be given
     /// as signed or as unsigned numbers.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// # let mut builder = module.builder(routine);
+    /// // switch (n) { case 1 ... 9: return 1; default: return 0; }
+    /// let (n, digit, other) = (builder.parameter(0), builder.label(), builder.label());
+    /// builder.switch(n, &[(1..=9, digit)], other);
+    /// for (label, result) in [(digit, 1), (other, 0)] {
+    ///     builder.place(label);
+    ///     let result = builder.integer(Type::I64, result);
+    ///     builder.return_value(result);
+    /// }
+    /// # builder.finish()?;
+    /// # assert_eq!(example::call(&module, "f", &[9]), 1);
+    /// # assert_eq!(example::call(&module, "f", &[10]), 0);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn switch(&mut self, value: Tuple, cases: &[(RangeInclusive<i128>, Label)], default: Label) {
         let ty = self.type_of(value);
         let cases = cases.iter().filter(|(range, _)| !range.is_empty());
@@ -106,6 +149,27 @@ impl Builder<'_> {
 
     /// Starts `left and then ...`: what is built until [`end_short_circuit`](Self::end_short_circuit) runs only if
     /// `left` is true.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// # let mut builder = module.builder(routine);
+    /// // n != 0 && 100 / n > 5
+    /// let n = builder.parameter(0);
+    /// let [zero, five, hundred] = [0, 5, 100].map(|value| builder.integer(Type::I64, value));
+    /// let left = builder.compare(Comparison::NotEqual, n, zero);
+    /// let started = builder.and_then(left);
+    /// let quotient = builder.binary(Operator::Div, hundred, n);
+    /// let right = builder.compare(Comparison::Greater, quotient, five);
+    /// let both = builder.end_short_circuit(started, right);
+    /// # let both = builder.resize_unsigned(Type::I64, both);
+    /// # builder.return_value(both);
+    /// # builder.finish()?;
+    /// # assert_eq!(example::call(&module, "f", &[0]), 0);
+    /// # assert_eq!(example::call(&module, "f", &[2]), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn and_then(&mut self, left: Tuple) -> ShortCircuit {
         self.short_circuit(left, true)
     }

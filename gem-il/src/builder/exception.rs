@@ -10,6 +10,23 @@ use crate::{Comparison, Flags, Operator, Symbol, Tuple, Type};
 
 /// What a failed check does: it calls `routine(kind: I32, file: Ptr, line: I32)`, where `file` is a string that ends
 /// with a zero byte. The routine may raise or end the program, and must not return.
+///
+/// ```
+/// # use gem_il::{*, internal::example};
+/// # let mut module = example::module();
+/// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+/// # let mut builder = module.builder(routine);
+/// const OVERFLOW: i32 = 1;
+/// let signature = Signature::new([Type::I32, Type::Ptr, Type::I32], Type::Void);
+/// let fail = builder.module().declare_routine("my_runtime_error", &signature, Linkage::External);
+///
+/// let n = builder.parameter(0);
+/// let square = builder.checked(Operator::Mul, n, n, Failure::new(fail, OVERFLOW));
+/// builder.return_value(square);
+/// # builder.finish()?;
+/// # assert_eq!(example::call(&module, "f", &[7]), 49);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Failure {
     routine: Symbol,
@@ -103,6 +120,26 @@ impl Builder<'_> {
 
     /// Places a handler's label and gives the payload that was raised. A handler catches every payload: to pass one on,
     /// set the handler around it and raise it again. Control must not fall or jump into a handler.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// # let mut builder = module.builder(routine);
+    /// // try { raise n } catch (payload) { return payload }
+    /// let (n, handler) = (builder.parameter(0), builder.label());
+    /// let outer = builder.set_handler(Some(handler));
+    /// let raised = builder.convert(Operator::Bitcast, Type::Ptr, n);
+    /// builder.raise(raised);
+    /// builder.set_handler(outer);
+    ///
+    /// let payload = builder.catch(handler);
+    /// let number = builder.convert(Operator::Bitcast, Type::I64, payload);
+    /// builder.return_value(number);
+    /// # builder.finish()?;
+    /// # assert_eq!(example::call(&module, "f", &[7]), 7);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn catch(&mut self, handler: Label) -> Tuple {
         let [payload, destination] = self.enter_handler(handler);
         let (null, caught, passed_on) = (self.null(), self.label(), self.label());

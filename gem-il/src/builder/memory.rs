@@ -9,6 +9,23 @@ use crate::tuple::TupleData;
 use crate::{Comparison, Flags, Operator, Ordering, Tag, Tuple, Type};
 
 /// Where and how memory is accessed. An address converts to a plain, aligned, untagged place.
+///
+/// ```
+/// # use gem_il::{*, internal::example};
+/// # let mut module = example::module();
+/// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+/// # let mut builder = module.builder(routine);
+/// // struct { long key, value; } pairs[4]; pairs[i].value = i; return pairs[i].value;
+/// let (pairs, index) = (builder.local_bytes(4 * 16, 8), builder.parameter(0));
+/// let pairs = builder.address(pairs);
+/// let value = Place::at(builder.element(pairs, index, 16)).plus(8);
+/// builder.store(value, index);
+/// let fetched = builder.fetch(Type::I64, value);
+/// builder.return_value(fetched);
+/// # builder.finish()?;
+/// # assert_eq!(example::call(&module, "f", &[3]), 3);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {
     address: Tuple,
@@ -63,6 +80,21 @@ impl From<Tuple> for Place {
 }
 
 /// A run of bits in a container, counted from the lowest bit of the container's first byte.
+///
+/// ```
+/// # use gem_il::{*, internal::example};
+/// # let mut module = example::module();
+/// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+/// # let mut builder = module.builder(routine);
+/// // Bits 4 to 6 of an 8-byte word, as a signed number.
+/// let word = builder.parameter_local(0);
+/// let word = builder.address(word);
+/// let field = builder.fetch_bits(Type::I64, word, BitField::new(8, 4, 3).signed(true));
+/// builder.return_value(field);
+/// # builder.finish()?;
+/// # assert_eq!(example::call(&module, "f", &[0x60]), -2);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BitField {
     container: u32,
@@ -239,6 +271,21 @@ impl Builder<'_> {
     }
 
     /// Indivisibly applies a binary operator to an integer in memory and `value`, and gives what was there.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// # let mut builder = module.builder(routine);
+    /// let counter = builder.module().declare_data("counter", Linkage::Internal);
+    /// builder.module().define_data(counter, Data::bytes(5i64.to_le_bytes(), 8));
+    /// let (counter, step) = (builder.global(counter), builder.parameter(0));
+    /// let before = builder.atomic_update(Operator::Add, counter, step, Ordering::Relaxed);
+    /// # builder.return_value(before);
+    /// # builder.finish()?;
+    /// # assert_eq!(example::call(&module, "f", &[1]), 5);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn atomic_update(&mut self, operator: Operator, address: Tuple, value: Tuple, ordering: Ordering) -> Tuple {
         let ty = self.type_of(value);
         if matches!(operator, Operator::Add | Operator::Sub) {

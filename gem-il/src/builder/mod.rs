@@ -32,7 +32,7 @@ use crate::{Error, Location, Module, Operator, Signature, Symbol, Tuple, Type};
 /// is kept, and what follows it is harmless.
 ///
 /// ```
-/// use gem_il::{Linkage, Module, Operator, Signature, Type};
+/// # use gem_il::{Linkage, Module, Operator, Signature, Type};
 /// # let target = gem_il::TargetFacts::generic();
 /// let mut module = Module::new(&target);
 /// let area = module.declare_routine("area", &Signature::new([Type::I32; 2], Type::I32), Linkage::External);

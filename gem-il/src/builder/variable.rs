@@ -123,6 +123,24 @@ impl Builder<'_> {
     }
 
     /// Names a local, at the current position and scope. Warnings use the name; with a type, debuggers show it.
+    ///
+    /// ```
+    /// # use gem_il::{*, internal::example};
+    /// # let mut module = example::module();
+    /// # let routine = module.declare_routine("f", &Signature::new([Type::I64], Type::I64), Linkage::External);
+    /// # let mut builder = module.builder(routine);
+    /// let file = builder.module().file("count.src");
+    /// let long = builder.module().debug_type(TypeShape::Basic { name: "long".into(), size: 8, encoding: Encoding::Signed });
+    /// builder.module().describe(routine, "count", Some(long), Location::new(file, 1, 1));
+    ///
+    /// builder.set_location(Location::new(file, 2, 5));
+    /// let total = builder.local(Type::I64);
+    /// builder.describe_local(total, "total", Some(long));
+    /// # builder.trap();
+    /// # builder.finish()?;
+    /// # assert!(module.to_opal()?.contains("\"total\" type0 file0:2:5"));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn describe_local(&mut self, local: Local, name: &str, ty: Option<DebugType>) {
         self.describe(local, name, ty, false);
     }

@@ -20,7 +20,8 @@ impl Module {
     ///
     /// ```
     /// let text = "routine @twice(%x: i32) -> i32 { %sum = add %x, %x; return %sum }";
-    /// let module = gem_il::Module::from_opal(text)?;
+    /// # use gem_il::Module;
+    /// let module = Module::from_opal(text)?;
     /// assert!(module.to_opal()?.contains("%0 = add %p0, %p0"));
     /// # Ok::<(), gem_il::Error>(())
     /// ```

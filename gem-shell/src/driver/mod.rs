@@ -87,21 +87,20 @@ impl<'a> Driver<'a> {
     }
 
     fn try_run(&self, words: Vec<OsString>, output: &mut dyn Write, messages: &mut dyn Write) -> Result<u8, Failure> {
-        let mut line = CommandLine::parse(words, &self.front_ends)?;
+        let line = CommandLine::parse(words, &self.front_ends)?;
         let compiler = line.compiler()?;
-        line.source.triple.clone_from(&compiler.target().triple);
         for warning in line.warnings.iter().filter(|_| !line.source.has_flag("-w")) {
             let _ = writeln!(messages, "{}: warning: {warning}", self.name);
         }
         if line.verbose {
             let _ = messages.write_all(self.identity(&compiler).as_bytes());
         }
-        let system = SystemCompiler::new(&line, compiler.is_for_host());
+        let system = SystemCompiler::new(&line, &compiler);
         let answer = match &line.query {
             Some(Query::Help) => self.help().into_bytes(),
             Some(Query::Version) => self.identity(&compiler).into_bytes(),
             Some(Query::VersionNumber) => format!("{}\n", self.version).into_bytes(),
-            Some(Query::Machine) => format!("{}\n", line.source.triple).into_bytes(),
+            Some(Query::Machine) => format!("{}\n", compiler.target().triple).into_bytes(),
             Some(Query::System(flag)) => system.ask(flag, messages)?,
             None if line.verbose && line.inputs.is_empty() => Vec::new(),
             None => {

@@ -44,8 +44,8 @@ fn compile(library: &RuntimeSource, translator: Translator, messages: &mut dyn W
     })?;
     translator.sources.add(&path, library.text)?;
     let user = &translator.line.source;
-    let (triple, system_root) = (user.triple.clone(), user.system_root.clone());
-    let options = SourceOptions { triple, system_root, optimize: user.optimize, ..Default::default() };
+    let options =
+        SourceOptions { system_root: user.system_root.clone(), optimize: user.optimize, ..Default::default() };
     Ok(translator.module(Source { path: &path, language }, &options).report(messages)?.0)
 }
 

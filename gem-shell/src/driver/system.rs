@@ -3,6 +3,7 @@
 use super::Failure;
 use super::command_line::CommandLine;
 use super::files::PendingOutput;
+use crate::Compiler;
 use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -18,12 +19,12 @@ pub(super) struct SystemCompiler<'a> {
 
 impl<'a> SystemCompiler<'a> {
     /// `GEM_LINKER` if it is set, else `cc` for the host and `TRIPLE-gcc` for another target.
-    pub fn new(line: &'a CommandLine, is_host: bool) -> Self {
+    pub fn new(line: &'a CommandLine, compiler: &Compiler) -> Self {
         let is_nested = std::env::var_os(NESTING_MARK).is_some();
         let program = match std::env::var_os("GEM_LINKER") {
             Some(program) if !is_nested => program,
-            _ if is_host && !is_nested => "cc".into(),
-            _ => format!("{}-gcc", line.source.triple).into(),
+            _ if compiler.is_for_host() && !is_nested => "cc".into(),
+            _ => format!("{}-gcc", compiler.target().triple).into(),
         };
         SystemCompiler { line, program }
     }

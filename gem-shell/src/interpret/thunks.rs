@@ -53,7 +53,7 @@ pub(super) fn callback(jit: &mut Jit, program: &Module, routine: Symbol, reentry
 /// routine with many named parameters starts a list and takes one argument, and the word that changes is the cursor.
 pub(super) fn probe_argument_list(jit: &mut Jit) -> Result<ArgumentList, Error> {
     const MORE_THAN_REGISTERS: usize = 16;
-    let mut module = jit.module();
+    let mut module = jit.new_module();
     let size = module.target().va_list_size as usize;
     let named = [[Type::Ptr; MORE_THAN_REGISTERS], [Type::F64; MORE_THAN_REGISTERS]].concat();
     let signature = Signature::new(named.clone(), Type::Void).variadic();
@@ -94,7 +94,7 @@ impl Thunk {
     fn new(jit: &Jit) -> Self {
         let mut body = Body::default();
         body.clear(Symbol(0));
-        Thunk { module: jit.module(), body }
+        Thunk { module: jit.new_module(), body }
     }
 
     /// A signature of the program, with its layouts copied to this module.

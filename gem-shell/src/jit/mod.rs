@@ -95,8 +95,8 @@ impl Jit {
     }
 
     /// An empty module for the host.
-    pub fn module(&self) -> Module {
-        self.compiler.module()
+    pub fn new_module(&self) -> Module {
+        self.compiler.new_module()
     }
 
     /// Gives modules that are added from now on a function or variable of the host under this name.

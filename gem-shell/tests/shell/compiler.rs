@@ -35,7 +35,7 @@ fn any_number_of_threads_gives_the_same_bytes() {
 
 #[test]
 fn a_misused_builder_names_the_routine_and_the_tuple() {
-    let mut module = compiler().module();
+    let mut module = compiler().new_module();
     let routine =
         module.declare_routine("mixed", &Signature::new([Type::I64, Type::I32], Type::I64), Linkage::External);
     let mut builder = module.builder(routine);
