@@ -23,6 +23,9 @@ handle! {
     pub struct Scope = "scope";
 }
 
+/// The entry of the routine, which has nothing live. So it can stand for the lack of a junction.
+pub const NOWHERE: Junction = Junction(0);
+
 /// Added to every frequency, so that an instruction costs something even where it never runs.
 const SIZE_COST: f32 = 0.002;
 /// Deeper loops count as part of the one around them, which bounds every walk up the nest.

@@ -46,6 +46,7 @@ pub struct Cut {
     is_sorted: bool,
     links: Vec<Link>,
     ranking: Ranking,
+    ranks: Vec<u64>,
 }
 
 /// The two heaviest of some links, the heavier first.
@@ -73,8 +74,10 @@ impl Cut {
 
     /// Starts a problem with no junctions.
     pub fn clear(&mut self) {
-        self.forget_costs();
-        self.members.drain(..).for_each(|junction| self.nodes[junction].is_member = false);
+        self.links.clear();
+        for junction in self.members.drain(..) {
+            self.nodes[junction] = Node { rank: self.nodes[junction].rank, ..Node::default() };
+        }
         self.is_sorted = false;
     }
 
@@ -83,6 +86,16 @@ impl Cut {
         if !std::mem::replace(&mut self.nodes[junction].is_member, true) {
             self.members.push(junction);
         }
+    }
+
+    /// Starts a problem on those junctions whose answer was yes.
+    pub fn keep_those_with_yes(&mut self) {
+        self.forget_costs();
+        self.members.retain(|&junction| {
+            let node = &mut self.nodes[junction];
+            node.is_member = std::mem::take(&mut node.answer);
+            node.is_member
+        });
     }
 
     #[inline]
@@ -109,7 +122,7 @@ impl Cut {
     }
 
     /// Adds the costs of a block. An end that is `NONE` counts as no.
-    #[inline]
+    #[inline(always)]
     pub fn add_block(&mut self, entry: Junction, exit: Junction, [[neither, exit_only], [entry_only, both]]: Costs) {
         match (entry, exit) {
             (Junction::NONE, Junction::NONE) => {}
@@ -133,7 +146,7 @@ impl Cut {
 
     pub fn solve(&mut self) {
         if !std::mem::replace(&mut self.is_sorted, true) {
-            self.members.sort_unstable_by_key(|&junction| self.nodes[junction].rank);
+            self.sort_members();
         }
         for index in 0..self.members.len() {
             self.eliminate(self.members[index]);
@@ -145,17 +158,54 @@ impl Cut {
         }
     }
 
+    fn sort_members(&mut self) {
+        // A bit for each rank sorts in linear time, unless most of the words would be empty.
+        if self.members.len() * 512 < self.nodes.len() || self.members.len() < 8 {
+            return self.members.sort_unstable_by_key(|&junction| self.nodes[junction].rank);
+        }
+        self.ranks.clear();
+        self.ranks.resize(self.nodes.len() / 64 + 1, 0);
+        for junction in self.members.drain(..) {
+            let rank = self.nodes[junction].rank as usize;
+            self.ranks[rank / 64] |= 1 << (rank % 64);
+        }
+        for (index, &(mut word)) in self.ranks.iter().enumerate() {
+            while word != 0 {
+                self.members.push(self.ranking.order[index * 64 + word.trailing_zeros() as usize]);
+                word &= word - 1;
+            }
+        }
+    }
+
     #[inline]
     fn eliminate(&mut self, junction: Junction) {
         let Node { bias, first_link, .. } = self.nodes[junction];
+        let Some(first) = first_link.map(|at| self.links[at as usize]) else { return };
+        match first.next.map(|at| self.links[at as usize]) {
+            None => self.add_bias(first.other, clamp(bias, first.weight)),
+            Some(second) if second.next.is_none() && second.other != first.other => {
+                self.pass_on(bias, [(first.other, first.weight), (second.other, second.weight)]);
+            }
+            Some(_) => {
+                let strongest = self.strongest_neighbours(first_link);
+                self.pass_on(bias, strongest.0);
+            }
+        }
+    }
+
+    fn strongest_neighbours(&mut self, first_link: Option<u32>) -> Strongest {
         let mut strongest = Strongest::NONE;
         links_from(&self.links, first_link).for_each(|link| self.nodes[link.other].pull += link.weight);
         for link in links_from(&self.links, first_link) {
             strongest.offer(link.other, std::mem::take(&mut self.nodes[link.other].pull));
         }
-        let [(near, strong), (far, weak)] = strongest.0;
-        let bias = bias.max(-strong - weak).min(strong + weak);
-        let costs = [[0.0, weak.min(bias + strong)], [strong.min(bias + weak), bias]];
+        strongest
+    }
+
+    #[inline]
+    fn pass_on(&mut self, bias: f32, [(near, strong), (far, weak)]: [(Junction, f32); 2]) {
+        let bias = clamp(bias, strong + weak);
+        let costs = [[0.0, lesser(weak, bias + strong)], [lesser(strong, bias + weak), bias]];
         self.add_block(near, far, costs);
     }
 
@@ -164,6 +214,17 @@ impl Cut {
     pub fn answer(&self, junction: Junction) -> bool {
         self.nodes.get(junction).is_some_and(|node| node.answer)
     }
+}
+
+/// Unlike `f32::min`, it is one instruction.
+#[inline]
+fn lesser(one: f32, other: f32) -> f32 {
+    if one < other { one } else { other }
+}
+
+#[inline]
+fn clamp(bias: f32, limit: f32) -> f32 {
+    lesser(-lesser(-bias, limit), limit)
 }
 
 #[inline]
@@ -179,6 +240,8 @@ struct Ranking {
     links: Vec<Link>,
     first_links: Table<Junction, Option<u32>>,
     degrees: Table<Junction, u32>,
+    /// The junctions by rank, which starts at 1.
+    order: Vec<Junction>,
     easy: Vec<Junction>,
     hard: BinaryHeap<Reverse<(u32, Junction)>>,
 }
@@ -197,11 +260,12 @@ impl Ranking {
                 self.queue(junction);
             }
         }
-        let mut rank = 0;
+        self.order.clear();
+        self.order.push(Junction::NONE);
         while let Some(junction) = self.easy.pop().or_else(|| self.hard.pop().map(|Reverse((_, junction))| junction)) {
             if nodes[junction].rank == 0 {
-                rank += 1;
-                nodes[junction].rank = rank;
+                nodes[junction].rank = self.order.len() as u32;
+                self.order.push(junction);
                 self.eliminate(junction, nodes);
             }
         }

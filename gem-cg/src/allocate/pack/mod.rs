@@ -72,6 +72,7 @@ impl Packer {
         let mut losers = std::mem::take(&mut assigner.losers);
         if !losers.is_empty() {
             cut.start_routine(chart);
+            splitter.start_routine(chart);
         }
         losers.sort_by_cached_key(|&web| Reverse(assigner.density_of(routine, web).to_bits()));
         for &web in &losers {

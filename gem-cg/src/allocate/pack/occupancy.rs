@@ -68,6 +68,15 @@ pub struct Piece {
     pub start: Point,
     pub end: Point,
     pub register: Register,
+    /// It is the last of its block, and the web goes on in memory.
+    pub ends_in_memory: bool,
+}
+
+impl Piece {
+    #[inline]
+    pub fn new(Range { start, end }: Range<Point>, register: Register) -> Piece {
+        Piece { start, end, register, ends_in_memory: false }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -126,6 +135,11 @@ impl Occupancy {
     #[inline]
     pub fn busy(&self, range: Range<Point>) -> RegisterSet {
         self.busy.union(range)
+    }
+
+    #[inline]
+    pub fn busy_at(&self, point: Point) -> RegisterSet {
+        RegisterSet(self.busy.points[point as usize])
     }
 
     #[inline]

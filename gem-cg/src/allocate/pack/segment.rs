@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::chart::{Junction, Point};
 use super::cost;
+use super::cut::Costs;
 use crate::register::{Register, RegisterSet};
 
 /// As the place of a web at a junction: its slot, or nowhere if it is a constant.
@@ -19,23 +20,31 @@ pub struct Tariff {
     pub most_leave: f32,
 }
 
+impl Tariff {
+    /// The costs of loading and of leaving.
+    #[inline]
+    fn at(&self, frequency: f32) -> (f32, f32) {
+        let leave = self.leave * frequency;
+        (self.load * frequency, if leave < self.most_leave { leave } else { self.most_leave })
+    }
+}
+
 /// Points in one block at which a web is live without a break.
 #[derive(Clone)]
 pub struct Segment {
     pub start: Point,
     pub end: Point,
-    /// `NONE` if it starts or ends inside the block.
+    /// `NOWHERE` if it starts or ends inside the block, or must be in memory there.
     pub entry: Junction,
     pub exit: Junction,
     pub frequency: f32,
-    /// Ranges of the web's demands, without those of phis, and of its hints.
+    /// The web is live in a successor.
+    pub lives_on: bool,
+    /// A range of the web's demands.
     pub demands: Range<u32>,
-    pub hints: Range<u32>,
-    /// The registers that are free all through it, at its first step and at its last.
+    /// The registers that are free all through it.
     pub free: RegisterSet,
-    pub free_at_entry: RegisterSet,
-    pub free_at_exit: RegisterSet,
-    /// An entry of the list of `Usage`s, if it has demands or hints.
+    /// An entry of the list of `Usage`s, if it has demands.
     pub usage: Option<u32>,
     /// Its cost with the places chosen so far.
     pub cost: f32,
@@ -58,10 +67,16 @@ pub struct Usage {
 }
 
 impl Segment {
+    #[inline]
+    pub fn new(Range { start, end }: Range<Point>, [entry, exit]: [Junction; 2], frequency: f32) -> Segment {
+        let free = RegisterSet::EMPTY;
+        Segment { start, end, entry, exit, frequency, lives_on: false, demands: 0..0, free, usage: None, cost: 0.0 }
+    }
+
     /// The cost if the web enters in `from` and leaves in `to`.
     #[inline]
     pub fn cost(&self, tariff: &Tariff, usages: &[Usage], from: Register, to: Register) -> f32 {
-        let (load, leave) = (tariff.load * self.frequency, (tariff.leave * self.frequency).min(tariff.most_leave));
+        let (load, leave) = tariff.at(self.frequency);
         if let Some(usage) = self.usage {
             return self.cost_with_demands(&usages[usage as usize], load, leave, from, to);
         }
@@ -75,24 +90,49 @@ impl Segment {
         }
     }
 
-    fn cost_with_demands(&self, usage: &Usage, load: f32, leave: f32, from: Register, to: Register) -> f32 {
-        let (arrives, departs) = (usage.free_before.contains(from), usage.free_after.contains(to));
-        let mut total = match from {
-            _ if arrives => 0.0,
-            MEMORY => usage.feed,
-            _ => leave,
+    /// The costs of memory or the best register at each end, however unlikely it is that one register is the best at both.
+    #[inline]
+    pub fn best_costs(&self, tariff: &Tariff, usages: &[Usage]) -> Costs {
+        let (load, leave) = tariff.at(self.frequency);
+        let Some(usage) = self.usage.map(|usage| &usages[usage as usize]) else {
+            let through = if self.free.is_empty() { leave + load } else { cost::RENT * self.frequency };
+            return [[0.0, load], [leave, through]];
         };
+        let (may_arrive, may_depart) = (!usage.free_before.is_empty(), !usage.free_after.is_empty());
+        let cost = |enters: bool, leaves: bool| {
+            self.cost_of_traffic(usage, (load, leave), [enters, enters && may_arrive], [leaves, leaves && may_depart])
+        };
+        [[cost(false, false), cost(false, true)], [cost(true, false), cost(true, true)]]
+    }
+
+    /// The loads and stores if it `enters` in a register, which `arrives` at the first demand; and likewise at the exit.
+    #[inline]
+    fn cost_of_traffic(
+        &self,
+        usage: &Usage,
+        (load, leave): (f32, f32),
+        [enters, arrives]: [bool; 2],
+        [leaves, departs]: [bool; 2],
+    ) -> f32 {
+        let mut total = 0.0;
         if !arrives {
+            total += if enters { leave } else { usage.feed };
             total += if departs && usage.fetch > 0.0 { load } else { usage.fetch };
         }
-        if self.exit != Junction::NONE && !departs {
+        if self.lives_on && !departs {
             total += match (usage.is_written, arrives) {
                 (true, _) => cost::STORE * self.frequency,
                 (false, true) => leave,
                 (false, false) => 0.0,
             };
-            total += if to == MEMORY { 0.0 } else { load };
+            total += if leaves { load } else { 0.0 };
         }
+        total
+    }
+
+    fn cost_with_demands(&self, usage: &Usage, load: f32, leave: f32, from: Register, to: Register) -> f32 {
+        let (arrives, departs) = (usage.free_before.contains(from), usage.free_after.contains(to));
+        let mut total = self.cost_of_traffic(usage, (load, leave), [from != MEMORY, arrives], [to != MEMORY, departs]);
         let breaks = |register| !usage.free_between.is_empty() && !usage.free_between.contains(register);
         let changes = u8::from(arrives && breaks(from)) + u8::from(departs && breaks(to));
         total += cost::COPY * self.frequency * f32::from(changes.max(u8::from(arrives && departs && from != to)));

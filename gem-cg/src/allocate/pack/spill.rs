@@ -110,7 +110,7 @@ impl Spiller {
         })
     }
 
-    /// Fills the register of each piece that starts inside a block, and lists the stays.
+    /// Fills the register of each piece that starts inside a block, and lists the stays that matter.
     fn follow_pieces(&mut self, routine: &Routine, occupancy: &Occupancy, web: Web) {
         self.stays.clear();
         let mut pieces = pieces_of(occupancy, web);
@@ -120,14 +120,29 @@ impl Spiller {
                 (routine.chart.stretch_at(lifetime.definition), (lifetime.definition | 1) + 1);
             // A result of a block's last step can be stored only in the successors.
             let late_junction = if after_definition == home.end { home.exit } else { Junction::NONE };
-            for (block, points) in routine.chart.by_block(span.points()) {
-                while pieces.first().is_some_and(|piece| piece.end <= points.start) {
+            let mut reached = span.start;
+            while reached < span.end {
+                while pieces.first().is_some_and(|piece| piece.end <= reached) {
                     pieces = &pieces[1..];
                 }
-                let mut held = 0;
+                // Nothing happens in a block where it is neither defined nor in a register.
+                let is_defined = reached == span.start && (lifetime.definition..=after_definition).contains(&reached);
+                let next = if is_defined {
+                    reached
+                } else {
+                    pieces.first().map_or(span.end, |piece| piece.start.max(reached))
+                };
+                if next >= span.end {
+                    break;
+                }
+                let block = routine.chart.stretch_at(next);
+                let points = block.start.max(reached)..block.end.min(span.end);
+                reached = points.end;
+                let (mut held, mut ends_in_memory) = (0, false);
                 for piece in pieces.iter().take_while(|piece| piece.start < points.end) {
                     let start = piece.start.max(points.start);
                     held += piece.end.min(points.end) - start;
+                    ends_in_memory = piece.ends_in_memory && points.end == block.end;
                     if start != block.start && start != lifetime.definition {
                         let from = self.location(routine, occupancy, value, start - 1);
                         self.transfers.push((start, Transfer { to: Location::Register(piece.register), from, value }));
@@ -142,7 +157,7 @@ impl Spiller {
                     gap: (gap < block.end).then_some(gap),
                     frequency: block.frequency,
                     starts_in_memory: enters && pieces.first().is_none_or(|piece| piece.start > points.start),
-                    visits_memory: held < points.end - points.start,
+                    visits_memory: ends_in_memory || held < points.end - points.start,
                     points,
                 });
             }

@@ -11,7 +11,7 @@ use super::Routine;
 use super::chart::Point;
 use super::occupancy::{Occupancy, Piece};
 use super::segment::{MEMORY, Segment};
-use super::web::{Need, Web};
+use super::web::{Need, Web, hints_in};
 use crate::allocate::only;
 use crate::flow::indices;
 use crate::register::{Register, RegisterSet};
@@ -47,11 +47,10 @@ impl Threader {
             return;
         }
         if from == to && segment.free.contains(from) {
-            return add_piece(occupancy, Piece { start: segment.start, end: segment.end, register: from });
+            return add_piece(occupancy, Piece::new(segment.start..segment.end, from));
         }
         self.list_stops(routine, occupancy, web, segment, [from, to]);
-        let mut piece =
-            (from != MEMORY).then_some(Piece { start: segment.start, end: segment.start + 2, register: from });
+        let mut piece = (from != MEMORY).then_some(Piece::new(segment.start..segment.start + 2, from));
         // The gap in which it can last be copied from a register.
         let mut source: Option<Point> = None;
         for (index, stop) in self.stops.iter().enumerate() {
@@ -65,7 +64,7 @@ impl Threader {
             }
             let copy_at = source
                 .filter(|&gap| gap <= stop.start && stop.need != Need::Write && !routine.webs.webs[web].is_constant);
-            let next = self.new_piece(routine, occupancy, web, segment, index, copy_at);
+            let next = self.new_piece(routine, occupancy, web, index, copy_at);
             if let Some(mut done) = piece {
                 if next.is_some_and(|next| Some(next.start) == copy_at) {
                     done.end = done.end.next_multiple_of(2);
@@ -75,7 +74,9 @@ impl Threader {
             piece = next;
             source = (stop.need == Need::Arrival).then_some(stop.start);
         }
-        piece.into_iter().for_each(|last| add_piece(occupancy, last));
+        if let Some(last) = piece {
+            add_piece(occupancy, Piece { ends_in_memory: segment.lives_on && to == MEMORY, ..last });
+        }
     }
 
     fn list_stops(
@@ -111,7 +112,6 @@ impl Threader {
         routine: &Routine,
         occupancy: &Occupancy,
         web: Web,
-        segment: &Segment,
         index: usize,
         copy_at: Option<Point>,
     ) -> Option<Piece> {
@@ -134,13 +134,10 @@ impl Threader {
         if stop.need == Need::ReadAnywhere && last == index && copied.is_none() {
             return None;
         }
-        let hints = &routine.webs.hints(web)[indices(&segment.hints)];
-        let hints = hints[hints.partition_point(|hint| hint.point < start)..].iter();
-        let mut wishes = hints
-            .take_while(|hint| hint.point < self.stops[last].end)
-            .filter_map(|hint| occupancy.register_of(routine, hint.partner));
+        let hints = hints_in(routine.webs.hints(web), start..self.stops[last].end).iter();
+        let mut wishes = hints.filter_map(|hint| occupancy.register_of(routine, hint.partner));
         let register = wishes.find(|&wish| choice.contains(wish)).or_else(|| routine.bank.best(class, choice));
-        Some(Piece { start, end: stop.end, register: register.expect("a claim has kept a register for each demand") })
+        Some(Piece::new(start..stop.end, register.expect("a claim has kept a register for each demand")))
     }
 }
 

@@ -46,6 +46,11 @@ pub struct Demand {
 
 impl Demand {
     #[inline]
+    pub fn is_definition(&self) -> bool {
+        matches!(self.need, Need::Write | Need::Arrival | Need::Feed)
+    }
+
+    #[inline]
     pub fn needs_register(&self) -> bool {
         matches!(self.need, Need::Read | Need::Write)
     }
@@ -64,6 +69,13 @@ pub struct Hint {
     pub point: Point,
     pub weight: f32,
     pub partner: Partner,
+}
+
+/// Those of some sorted hints that are in `range`.
+#[inline]
+pub fn hints_in(hints: &[Hint], range: Range<Point>) -> &[Hint] {
+    let hints = &hints[hints.partition_point(|hint| hint.point < range.start)..];
+    &hints[..hints.iter().take_while(|hint| hint.point < range.end).count()]
 }
 
 #[derive(Clone)]
