@@ -1,0 +1,32 @@
+//! Saved modules: those of earlier versions, and several that are optimized together.
+
+use crate::{Folder, Succeed, in_tests};
+
+/// Never write these files again: they stand for the ones that users have.
+#[test]
+fn stored_modules_still_run() {
+    let expected = std::fs::read_to_string(in_tests("stored/version1.out")).unwrap();
+    for name in ["version1.opal", "version1.gil"] {
+        let mut gemc = Folder::new().gemc(&["-O2", "-g", "--verify-each", "--interpret", name]);
+        assert_eq!(gemc.current_dir(in_tests("stored")).succeed(), expected, "{name}");
+    }
+}
+
+#[test]
+fn modules_are_inlined_into_each_other() {
+    let folder = Folder::new();
+    folder.write("six.c", "int six(void) { return 6; }");
+    folder.write("main.c", "int six(void); int main(void) { return six() * 7; }");
+    folder.gemc(&["--emit=gil", "six.c"]).succeed();
+    folder.gemc(&["--emit=il", "main.c", "-o", "main.opal"]).succeed();
+    let text = folder.gemc(&["-O2", "--emit=opt-il", "main.opal", "six.gil"]).succeed();
+    assert!(text.contains("return 42") && !text.contains("call "), "{text}");
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_its_cause() {
+    let folder = Folder::new();
+    folder.write("cut.gil", &std::fs::read(in_tests("stored/version1.gil")).unwrap()[..100]);
+    let output = folder.gemc(&["cut.gil"]).output().unwrap();
+    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("cut short"));
+}
