@@ -1,7 +1,8 @@
 //! Compiles the routines that carry a call between the interpreter's arrays of slots and the C calling convention.
 
-use crate::{Callee, Error, Formal, Jit, Linkage, Module, Operator, Signature, Symbol, Tuple, Type};
+use crate::{Callee, Error, Formal, Jit, Linkage, Location, Module, Operator, Signature, Symbol, Tuple, Type};
 use gem_il::internal::{ArgumentList, Block, Body, Definition, LocalData, Passed, SignatureId, TupleData};
+use gem_il::internal::{Position, PositionData, Scope};
 
 /// Each slot is a `u128`, with the value in its low bits.
 const SLOT_SIZE: u64 = 16;
@@ -94,6 +95,9 @@ impl Thunk {
     fn new(jit: &Jit) -> Self {
         let mut body = Body::default();
         body.clear(Symbol(0));
+        body.add_block();
+        let nowhere = PositionData { location: Location::UNKNOWN, scope: Scope::NONE, inlined_at: Position::NONE };
+        body.tables.positions.push(nowhere);
         Thunk { module: jit.new_module(), body }
     }
 

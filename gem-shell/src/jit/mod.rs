@@ -17,7 +17,7 @@ use libloading::os::unix::Library;
 use loader::Loaded;
 use object::elf;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::ffi::c_void;
 
 /// Names a module that a [`Jit`] holds.
@@ -61,6 +61,9 @@ struct Export {
 struct Resident {
     loaded: Loaded,
     exports: Vec<String>,
+    /// Exports that all modules must agree on, and that therefore stay as long as the memory does.
+    shared_data: Vec<String>,
+    is_removed: bool,
     /// The earlier modules that it refers to.
     uses: Vec<ModuleId>,
     /// How many later modules refer to it.
@@ -159,26 +162,27 @@ impl Jit {
         self.modules.get(&module).map_or(&[], |resident| &resident.loaded.destructors)
     }
 
-    /// Frees a module. Its names mean again what they meant before it was added.
-    ///
-    /// # Errors
-    /// If it is not loaded, or a later module refers to it.
-    pub fn remove(&mut self, module: ModuleId) -> Result<(), Error> {
-        let resident = match self.modules.entry(module) {
-            std::collections::btree_map::Entry::Occupied(entry) if entry.get().users == 0 => entry.remove(),
-            _ => return Err(Error::Output(format!("{module:?} is not loaded, or a later module refers to it"))),
+    /// Takes a module out, and tells whether it was there. Its names mean again what they meant before it was added.
+    /// Its memory is freed at once or, if later modules refer to it, with the last of them.
+    pub fn remove(&mut self, module: ModuleId) -> bool {
+        let Some(resident) = self.modules.get_mut(&module).filter(|resident| !resident.is_removed) else {
+            return false;
         };
-        for used in &resident.uses {
-            self.modules.entry(*used).and_modify(|used| used.users -= 1);
-        }
-        for name in &resident.exports {
-            let Some(exports) = self.names.get_mut(name) else { continue };
-            exports.retain(|export| export.module != Some(module));
-            if exports.is_empty() {
-                self.names.remove(name);
+        resident.is_removed = true;
+        withdraw(&mut self.names, module, &resident.exports);
+        let mut candidates = vec![module];
+        while let Some(id) = candidates.pop() {
+            if let Entry::Occupied(entry) = self.modules.entry(id)
+                && entry.get().is_removed
+                && entry.get().users == 0
+            {
+                let freed = entry.remove();
+                withdraw(&mut self.names, id, &freed.shared_data);
+                freed.uses.iter().for_each(|&used| drop(self.modules.entry(used).and_modify(|used| used.users -= 1)));
+                candidates.extend(freed.uses);
             }
         }
-        Ok(())
+        true
     }
 
     /// Makes a shared library's names available.
@@ -223,20 +227,21 @@ impl Jit {
 
         let id = ModuleId(self.next_module);
         self.next_module += 1;
-        let mut exports = Vec::new();
+        let (mut exports, mut shared_data) = (Vec::new(), Vec::new());
         for symbol in image.symbols.iter().filter(|symbol| symbol.binding != elf::STB_LOCAL) {
-            let Some(address) = image.address(symbol) else { continue };
-            let routine = compiled.module.find(&symbol.name).filter(|_| symbol.kind == elf::STT_FUNC);
-            let signature = routine.map(|routine| compiled.module.signature_of(routine).signature.clone());
+            let Some((address, own)) = image.address(symbol).zip(compiled.module.find(&symbol.name)) else { continue };
+            let entry = &compiled.module.symbols[own];
+            let signature = entry.is_routine().then(|| compiled.module.signature_of(own).signature.clone());
             self.names.entry(symbol.name.clone()).or_default().push(Export { address, module: Some(id), signature });
-            exports.push(symbol.name.clone());
+            let is_shared_data = entry.attributes.linkage == Linkage::Shared && !entry.is_routine();
+            if is_shared_data { &mut shared_data } else { &mut exports }.push(symbol.name.clone());
         }
         uses.sort_unstable();
         uses.dedup();
         for used in &uses {
             self.modules.entry(*used).and_modify(|used| used.users += 1);
         }
-        self.modules.insert(id, Resident { loaded, exports, uses, users: 0 });
+        self.modules.insert(id, Resident { loaded, exports, shared_data, is_removed: false, uses, users: 0 });
         Ok(id)
     }
 
@@ -249,6 +254,16 @@ impl Jit {
 impl std::fmt::Debug for Jit {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.debug_struct("Jit").field("compiler", &self.compiler).field("modules", &self.modules.keys()).finish()
+    }
+}
+
+fn withdraw(names: &mut FxHashMap<String, Vec<Export>>, module: ModuleId, withdrawn: &[String]) {
+    for name in withdrawn {
+        let Some(exports) = names.get_mut(name) else { continue };
+        exports.retain(|export| export.module != Some(module));
+        if exports.is_empty() {
+            names.remove(name);
+        }
     }
 }
 

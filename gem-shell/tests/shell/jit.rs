@@ -55,12 +55,12 @@ fn later_modules_use_shadow_and_free_earlier_ones() {
     let user = jit.add(parse(user)).unwrap();
     let second = jit.add(parse("routine @value() -> i64 { return 2 }")).unwrap();
     assert_eq!((call(&jit, "value"), call(&jit, "user")), (2, 11));
-    assert!(jit.remove(first).is_err());
-    jit.remove(second).unwrap();
+    assert!(jit.remove(second));
     assert_eq!(call(&jit, "value"), 1);
-    jit.remove(user).unwrap();
-    jit.remove(first).unwrap();
-    assert!(jit.address("value").is_none() && jit.remove(first).is_err());
+    assert!(jit.remove(first) && !jit.remove(first) && jit.address("value").is_none());
+    assert_eq!(call(&jit, "user"), 11);
+    assert!(jit.remove(user));
+    assert!(format!("{jit:?}").contains("modules: []"));
 }
 
 #[test]
@@ -91,7 +91,10 @@ fn no_page_is_writable_and_executable() {
 #[test]
 fn an_exception_crosses_modules() {
     let mut jit = jit();
-    jit.add(parse("routine @thrower(%n: i64) { %payload = bitcast.ptr %n; raise %payload, null }")).unwrap();
+    let thrower = "routine @thrower(%n: i64) { %payload = bitcast.ptr %n; raise %payload, null }";
+    let removed = jit.add(parse(&thrower.replace("thrower", "first"))).unwrap();
+    jit.add(parse(thrower)).unwrap();
+    jit.remove(removed);
     jit.add(parse(
         "routine @thrower(i64)
          routine @catcher() -> i64 {
