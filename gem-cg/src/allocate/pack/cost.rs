@@ -5,6 +5,7 @@ use crate::register::Class;
 pub const LOAD: f32 = 1.0;
 pub const STORE: f32 = 1.0;
 pub const COPY: f32 = 0.4;
+pub const JUMP: f32 = 0.8;
 /// Reading an operand from its slot instead of a register.
 pub const MEMORY_OPERAND: f32 = 0.6;
 /// Missing an `Affinity::Slight`.

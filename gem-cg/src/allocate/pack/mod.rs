@@ -4,7 +4,8 @@
 //! 2. `coalesce` joins phis and two-address operands into webs; `web` weighs their demands and gathers hints.
 //! 3. `assign` packs whole webs into registers, the bins, and evicts sparse ones for dense ones.
 //! 4. `split` takes the losers, densest first, and fits each into the gaps that are left, at the least cost in moves.
-//! 5. `spill` gives them slots and places their stores, and `resolve` writes everything out.
+//! 5. `spill` gives them slots and places their stores, `resolve` writes everything out, and `hoist`
+//!    empties the blocks on edges.
 //!
 //! Packing decides who gets a register and splitting decides where, so nothing is evicted once splitting has begun, and no
 //! web is split twice.
@@ -18,6 +19,7 @@ mod chart;
 mod coalesce;
 mod cost;
 mod cut;
+mod hoist;
 mod lifetime;
 mod occupancy;
 mod resolve;
@@ -83,6 +85,7 @@ impl Packer {
 
         spiller.run(routine, occupancy, cut, &mut losers, allocation);
         resolve::Resolver { routine, occupancy, spiller, sequencer, allocation }.run();
+        hoist::hoist_edge_moves(routine, occupancy, allocation);
         assigner.losers = losers;
     }
 }
