@@ -186,6 +186,12 @@ impl Builder<'_> {
         self.lane_operation(Operator::InsertLane, self.type_of(vector), &[vector, value], lane)
     }
 
+    /// Appends any pure tuple, also of the operators that only the optimizer makes.
+    #[doc(hidden)]
+    pub fn compute(&mut self, operator: Operator, ty: Type, operands: &[Tuple], number: i64, flags: Flags) -> Tuple {
+        self.emit(TupleData::new(operator, ty, operands).with_immediate(number).with_flags(flags))
+    }
+
     fn lane_operation(&mut self, operator: Operator, ty: Type, operands: &[Tuple], lane: u32) -> Tuple {
         let vector = self.type_of(operands[0]);
         if lane >= vector.lanes() {

@@ -103,7 +103,7 @@ impl<'m> Interpreter<'m> {
         ))
     }
 
-    fn compute(&self, frame: &Frame<'_>, data: &TupleData) -> Step<Value> {
+    fn compute(&mut self, frame: &Frame<'_>, data: &TupleData) -> Step<Value> {
         let arity = data.operator.arity();
         let (mut bits, mut poison) = ([0; 3], [false; 3]);
         for index in 0..arity {
@@ -122,6 +122,10 @@ impl<'m> Interpreter<'m> {
         let is_broken = self.options.strict
             && data.flags != Flags::NONE
             && breaks_promise(data.operator, data.ty, data.flags, &bits[..arity]);
+        if is_broken && let Some(broken) = &mut self.broken_promises {
+            broken.insert(frame.location());
+            return Ok(Value { bits: result, is_poison });
+        }
         Ok(Value { bits: result, is_poison: is_poison || is_broken })
     }
 

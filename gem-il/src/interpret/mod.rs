@@ -14,6 +14,8 @@ mod sandbox;
 pub use host::{ArgumentList, Host, Results};
 pub use sandbox::{Observation, Sandbox, observe};
 
+use rustc_hash::FxHashSet;
+
 use audit::Audit;
 use image::Image;
 
@@ -141,6 +143,8 @@ pub struct Interpreter<'m> {
     /// Scratch space for the values that an edge's phis take.
     phi_values: Vec<Value>,
     audit: Option<Audit>,
+    /// If set, a tuple that breaks its promise gives the wrapped value instead of poison, and its location is added.
+    pub broken_promises: Option<FxHashSet<Location>>,
 }
 
 impl<'m> Interpreter<'m> {
@@ -157,6 +161,7 @@ impl<'m> Interpreter<'m> {
             caught: [0; 2],
             phi_values: Vec::new(),
             audit: options.check_oracle.then(Audit::default),
+            broken_promises: None,
             options,
         })
     }
