@@ -141,8 +141,8 @@ fn invert(body: &mut Body, forest: &Forest, shape: &Shape) {
     body[bottom].phis.retain(|phi| !phis.contains(phi));
     for &phi in &phis {
         let operands: SmallVec<[Tuple; 4]> = body.operands(phi).collect();
-        let merged = if let [only] = operands[..] { only } else { body.add_phi(bottom, body[phi].ty, &operands) };
-        later.set(phi, merged);
+        // Even one operand needs a phi, to keep the form of an inner loop that leaves to here closed.
+        later.set(phi, body.add_phi(bottom, body[phi].ty, &operands));
     }
     let mut originals = std::mem::take(&mut body[bottom].tuples);
     originals.retain(|&tuple| !body[tuple].is_gone());
