@@ -59,7 +59,8 @@ fn run_stage(
         let entry = &module.symbols[symbol];
         entry.attributes.inlining == Inlining::Always && entry.is_defined()
     };
-    if only_inlines && !module.symbols.keys().any(must_inline) {
+    let is_idle = !passes.iter().any(|pass| matches!(pass.action, Action::Routine(_)));
+    if is_idle || only_inlines && !module.symbols.keys().any(must_inline) {
         return Ok(());
     }
     let (graph, globals) = timed(options, report, "(call graph)", || (CallGraph::of(module), Globals::of(module)));
@@ -114,7 +115,7 @@ impl Worker {
         let routine = timed(options, &mut report, "(compact)", || body.compact());
         let frame_size = routine.tables.locals.values().iter().map(|local| local.size).sum();
         let measure = || Profile::of(&unit, body, &context.dominators(body), frame_size);
-        let inlines = passes.iter().any(|pass| pass.name == "inline");
+        let inlines = passes.iter().any(|pass| pass.name.starts_with("inline"));
         let profile = inlines.then(|| timed(options, &mut report, "(summaries)", measure));
         report.absorb(context.report);
         Ok(Finished { routine: Some(routine), summary, profile, report, error: None })

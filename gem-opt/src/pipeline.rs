@@ -7,7 +7,9 @@
 use gem_il::internal::Body;
 
 use crate::context::{Changed, Context};
-use crate::{Error, Level, Options, branches, flow, inline, interprocedural, loops, ranges, scalar, simplify, ssa};
+use crate::{
+    Error, Level, Options, branches, flow, inline, interprocedural, loops, memory, ranges, scalar, simplify, ssa,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pass {
@@ -40,6 +42,10 @@ const fn pass(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, l
     Pass { name, action: Action::Routine(run), levels }
 }
 
+const fn stage(name: &'static str, run: fn(&mut gem_il::Module), levels: u8) -> Pass {
+    Pass { name, action: Action::Module(run), levels }
+}
+
 #[rustfmt::skip]
 const PIPELINE: &[Pass] = &[
     // The early stage.
@@ -47,18 +53,31 @@ const PIPELINE: &[Pass] = &[
     pass("simplify",            simplify::run,                      BASIC),
     pass("remove-dead",         scalar::dead::run,                  BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("remove-recursion",    flow::tail_calls::remove_recursion, FULL),
     pass("inline",              inline::run,                        EVERY),
     pass("clean-flow",          flow::clean::run,                   BASIC),
     pass("build-ssa",           ssa::run,                           BASIC),
     pass("simplify",            simplify::run,                      BASIC),
+    pass("inline-indirect",     inline::run_on_revealed_calls,      SPEED),
+    pass("remove-dead-stores",  memory::dead_stores::run,           FULL),
     pass("remove-dead",         scalar::dead::run,                  BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
-    Pass { name: "propagate-arguments", action: Action::Module(interprocedural::arguments::run), levels: FULL },
+    pass("thread-jumps",        flow::thread::run,                  BASIC),
+    pass("clean-flow",          flow::clean::run,                   BASIC),
+    stage("tabulate-switches",  flow::tables::run,                  FULL),
+    stage("propagate-arguments", interprocedural::arguments::run,   FULL),
 
     // The late stage.
+    pass("build-ssa",           ssa::run,                           FULL),
+    pass("propagate-constants", scalar::constants::run,             FULL),
+    pass("expand-blocks",       memory::blocks::run,                BASIC),
     pass("simplify",            simplify::run,                      BASIC),
     pass("remove-dead",         scalar::dead::run,                  BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("remove-partial",      scalar::partial::run,               FULL),
+    pass("thread-jumps",        flow::thread::run,                  FULL),
+    pass("clean-flow",          flow::clean::run,                   FULL),
+    pass("reassociate",         scalar::reassociate::run,           FULL),
     pass("invert-loops",        loops::invert::run,                 BASIC),
     pass("unroll-short-loops",  loops::unroll::run_on_short_loops,  FULL),
     pass("simplify",            simplify::run,                      BASIC),
@@ -72,6 +91,8 @@ const PIPELINE: &[Pass] = &[
     pass("simplify",            simplify::run,                      FULL),
     pass("remove-dead",         scalar::dead::run,                  BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("form-switches",       flow::chains::run,                  FULL),
+    pass("hoist-heads",         flow::tails::hoist_heads,           FULL),
     pass("convert-branches",    branches::if_conversion::run,       BASIC),
     pass("replace-idioms",      loops::idioms::run,                 FULL),
     pass("final-values",        loops::final_values::run,           FULL),
@@ -79,14 +100,19 @@ const PIPELINE: &[Pass] = &[
     pass("unroll-fully",        loops::unroll::run_fully,           SPEED),
     pass("carry-fetches",       loops::carry::run,                  FULL),
     pass("unroll-partly",       loops::unroll::run_partly,          SPEED),
+    pass("expand-division",     scalar::division::run,              BASIC),
     pass("simplify",            simplify::run,                      FULL),
+    pass("remove-dead-stores",  memory::dead_stores::run,           FULL),
     pass("remove-dead",         scalar::dead::run,                  FULL),
     pass("clean-flow",          flow::clean::run,                   FULL),
+    pass("merge-accesses",      memory::merge::run,                 FULL),
     pass("vectorize-stores",    loops::vectorize::straight::run,    FULL),
     pass("reduce-strength",     loops::strength::run,               FULL),
     pass("hoist-invariants",    loops::hoist::run,                  FULL),
     pass("remove-dead",         scalar::dead::run,                  FULL),
     pass("sink",                branches::sink::run,                FULL),
+    pass("merge-tails",         flow::tails::merge,                 FULL),
+    pass("mark-tail-calls",     flow::tail_calls::mark,             FULL),
     pass("materialize",         loops::materialize::run,            BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
 ];
@@ -125,6 +151,16 @@ mod tests {
     /// A run of the first pass comes before a run of the second, for the given reason.
     #[rustfmt::skip]
     const ORDER: &[(&str, &str, &str)] = &[
+        ("remove-recursion", "inline", "a routine that no longer calls itself can be inlined whole"),
+        ("inline", "build-ssa", "a local that was passed by address can leave memory"),
+        ("simplify", "inline-indirect", "a call is direct once its target has been propagated"),
+        ("propagate-arguments", "propagate-constants", "constant parameters decide loops"),
+        ("remove-partial", "thread-jumps", "a fetch that became a phi can settle a test"),
+        ("reassociate", "hoist-invariants", "invariant terms must be one tuple"),
+        ("form-switches", "convert-branches", "a chain of tests must still be branches"),
+        ("propagate-ranges", "expand-division", "a dividend that cannot be negative divides for less"),
+        ("vectorize-loops", "merge-accesses", "the vectorizer wants one element for each access"),
+        ("merge-tails", "mark-tail-calls", "marking gives a call a return of its own"),
     ];
 
     #[test]

@@ -1,10 +1,28 @@
 //! Passes that reshape the flow graph.
 
+pub(crate) mod chains;
 pub(crate) mod clean;
 pub(crate) mod switches;
+pub(crate) mod tables;
+pub(crate) mod tail_calls;
+pub(crate) mod tails;
+pub(crate) mod thread;
 
 use gem_il::internal::{Block, Body, Dominators};
-use gem_il::{Operator, Tuple};
+use gem_il::{Flags, Module, Operator, Tuple};
+
+/// Whether a tuple may be duplicated or merged with its like, with phis to join its values.
+pub(crate) fn can_copy(body: &Body, module: &Module, tuple: Tuple) -> bool {
+    let data = &body[tuple];
+    match data.operator {
+        _ if data.flags.has(Flags::HANDLED | Flags::MUST_TAIL) => false,
+        Operator::Call => {
+            module.signatures[data.signature()].result_slots.len() <= 1
+                && !body.callee(tuple).is_some_and(|callee| module.symbols[callee].attributes.returns_twice)
+        }
+        operator => !matches!(operator, Operator::Caught | Operator::NoAlias | Operator::Result),
+    }
+}
 
 /// The one value that a phi can stand for. Undefined operands are passed over if the value is available anyway.
 pub(crate) fn sole_operand(body: &Body, phi: Tuple, dominators: Option<&Dominators>) -> Option<Tuple> {

@@ -8,6 +8,7 @@ mod tests;
 use gem_il::internal::{Block, Body, Position, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 
+use crate::context::Changed;
 use rewriter::Rewriter;
 
 /// How many rewrites one tuple may set off. Rules make progress, so this is only a safeguard.
@@ -101,6 +102,36 @@ impl<'a> Emitter<'a> {
             std::cmp::Ordering::Greater => self.unary(Operator::Truncate, ty, value),
         }
     }
+}
+
+/// Offers each tuple with a wanted operator to `expand`, which may add tuples before it and give one to replace it.
+pub(crate) fn expand_each(
+    body: &mut Body,
+    is_wanted: impl Fn(Operator) -> bool,
+    mut expand: impl FnMut(&mut Emitter, Tuple) -> Option<Tuple>,
+) -> Changed {
+    let (mut changed, mut rest) = (Changed::Nothing, Vec::new());
+    for block in body.blocks.keys() {
+        let Some(first) = body[block].tuples.iter().position(|&tuple| is_wanted(body[tuple].operator)) else {
+            continue;
+        };
+        rest.extend(body[block].tuples.drain(first..));
+        for tuple in rest.drain(..) {
+            if is_wanted(body[tuple].operator) {
+                body.resolve_operands(tuple);
+                let (position, index) = (body[tuple].position, body[block].tuples.len());
+                if let Some(value) = expand(&mut Emitter { body, position, block, index }, tuple) {
+                    body.replace(tuple, value);
+                    changed = Changed::Tuples;
+                }
+            }
+            body[block].tuples.push(tuple);
+        }
+    }
+    if changed != Changed::Nothing {
+        body.sweep();
+    }
+    changed
 }
 
 /// What a binary operator gives if its first operand is a `ty`.

@@ -41,10 +41,20 @@ struct Candidate<'a> {
 }
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
+    inline_calls(body, context, |_| true)
+}
+
+/// Looks again at the calls that may have been indirect the first time.
+pub(crate) fn run_on_revealed_calls(body: &mut Body, context: &mut Context) -> Changed {
+    let globals = context.unit.globals;
+    inline_calls(body, context, |callee| globals.usage(callee).is_address_taken)
+}
+
+fn inline_calls(body: &mut Body, context: &mut Context, is_wanted: impl Fn(Symbol) -> bool) -> Changed {
     let (unit, mut size, mut candidates) = (context.unit, 0, Vec::new());
     for &tuple in body.blocks.values().iter().flat_map(|block| &block.tuples) {
         size += i64::from(weight(body, tuple));
-        if body[tuple].operator == Operator::Call {
+        if body[tuple].operator == Operator::Call && body.callee(tuple).is_some_and(&is_wanted) {
             candidates.extend(consider(body, context, tuple));
         }
     }

@@ -11,8 +11,16 @@ pub(crate) struct Usage {
     pub calls: u32,
     /// Code of other modules can name it, or its address is used other than for a direct access or call.
     pub escapes: bool,
+    /// The module itself uses its address in such a way.
+    pub is_address_taken: bool,
     pub is_read: bool,
     pub is_written: bool,
+}
+
+impl Usage {
+    fn take_address(&mut self) {
+        (self.escapes, self.is_address_taken) = (true, true);
+    }
 }
 
 pub(crate) struct Globals {
@@ -32,7 +40,7 @@ impl Globals {
                 || attributes.aliasing == Aliasing::Pointer;
             match &entry.definition {
                 Definition::Routine(routine) => globals.scan(routine, &mut named),
-                Definition::Data(data) => data.addresses.iter().for_each(|at| globals.usage[at.symbol].escapes = true),
+                Definition::Data(data) => data.addresses.iter().for_each(|at| globals.usage[at.symbol].take_address()),
                 &Definition::Alias(target) => {
                     (globals.usage[symbol].escapes, globals.usage[target].escapes) = (true, true);
                 }
@@ -76,7 +84,7 @@ impl Globals {
                     (Operator::Fetch | Operator::CompareMemory, _) | (Operator::CopyMemory, 1) => usage.is_read = true,
                     (Operator::Store | Operator::CopyMemory | Operator::FillMemory, 0) => usage.is_written = true,
                     (Operator::Call, 0) if routine.tuples[operand].operator != Operator::Offset => usage.calls += 1,
-                    _ => usage.escapes = true,
+                    _ => usage.take_address(),
                 }
             }
         }

@@ -102,6 +102,8 @@ pub(crate) struct Aliases {
     pub(super) leaks: Vec<(Tuple, u8)>,
     /// A call may return twice, so nothing can be assumed of the frame.
     pub(super) frame_escapes: bool,
+    /// The address of something in the frame escapes.
+    pub(super) frame_leaks: bool,
 }
 
 /// Describing accesses.
@@ -349,6 +351,10 @@ impl Access {
     #[inline]
     fn classes<'a>(&self, unit: &Unit<'a>) -> &'a Classes {
         self.mode.classes(unit.module, self.tag)
+    }
+
+    pub fn tagged(self, tag: Tag) -> Access {
+        Access { tag, ..self }
     }
 
     /// Whether every byte of `other` is one of these.

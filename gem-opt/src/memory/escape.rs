@@ -6,7 +6,7 @@
 use gem_il::internal::{Block, Body, Table};
 use gem_il::{Aliasing, Operator, Tuple, Type};
 
-use super::alias::{Aliases, allocates, slot_bit};
+use super::alias::{Aliases, Object, allocates, slot_bit};
 use crate::context::Unit;
 
 /// The address is stored, converted, passed to code that may keep it, or merged with one of another root.
@@ -21,7 +21,7 @@ impl Aliases {
         self.derived.clear();
         self.leaks.clear();
         self.mingled_symbols.clear();
-        self.frame_escapes = false;
+        (self.frame_escapes, self.frame_leaks) = (false, false);
         let mut has_formals = false;
         for &block in order {
             self.derived.extend(body[block].phis.iter().filter(|&&phi| body[phi].ty == Type::Ptr));
@@ -46,6 +46,7 @@ impl Aliases {
                     self.mingled_symbols.push(symbol);
                 }
             }
+            self.frame_leaks |= self.escapes[root] == 0 && self.object(unit, body, root) == Object::Frame;
             self.escapes[root] |= way;
         }
         self.formals.clear();
@@ -138,11 +139,8 @@ impl Aliases {
     }
 
     /// Whether no other routine can be holding the address of anything in this one's frame.
-    pub fn frame_is_private(&self, unit: &Unit, body: &Body) -> bool {
-        let is_in_frame = |&(pointer, _): &(Tuple, u8)| {
-            self.object(unit, body, origin(&self.roots, pointer)) == super::alias::Object::Frame
-        };
-        !self.frame_escapes && !self.leaks.iter().any(is_in_frame)
+    pub fn frame_is_private(&self) -> bool {
+        !self.frame_escapes && !self.frame_leaks
     }
 }
 

@@ -1,8 +1,12 @@
 //! Analyses and passes that work on memory.
 
 pub(crate) mod alias;
+pub(crate) mod blocks;
 pub(crate) mod constants;
+pub(crate) mod dead_stores;
 mod escape;
+pub(crate) mod merge;
+mod provenance;
 pub(crate) mod states;
 
 use gem_il::internal::{LayoutData, Passed, SignatureData};

@@ -1,3 +1,7 @@
 //! Passes that work on values.
 
+pub(crate) mod constants;
 pub(crate) mod dead;
+pub(crate) mod division;
+pub(crate) mod partial;
+pub(crate) mod reassociate;

@@ -22,22 +22,32 @@ impl Values {
     /// with different `salt` count as different.
     #[inline]
     pub fn entry(&mut self, body: &Body, data: &TupleData, salt: u32) -> Option<&mut Tuple> {
+        let (place, check) = self.locate(body, data, salt);
+        if self.slots[place].1 == Tuple::NONE {
+            self.room = self.room.checked_sub(1)?;
+            self.slots[place].0 = check;
+        }
+        Some(&mut self.slots[place].1)
+    }
+
+    /// What the entry for `data`, without salt, holds.
+    pub fn find(&self, body: &Body, data: &TupleData) -> Option<Tuple> {
+        Some(self.slots[self.locate(body, data, 0).0].1).filter(|&tuple| tuple != Tuple::NONE)
+    }
+
+    #[inline]
+    fn locate(&self, body: &Body, data: &TupleData, salt: u32) -> (usize, u32) {
         let (hash, mask) = (hash(body, data), self.slots.len() - 1);
         // The hash and the salt can be told apart again, since equal computations have equal hashes.
         let check = (hash >> 32) as u32 ^ salt.wrapping_mul(0x9e37_79b1);
         let mut place = (check ^ check >> 15) as usize & mask;
-        loop {
-            match self.slots[place] {
-                (_, Tuple::NONE) => {
-                    self.room = self.room.checked_sub(1)?;
-                    self.slots[place].0 = check;
-                    break;
-                }
-                (known, tuple) if known == check && computes_same(body, &body[tuple], data) => break,
-                _ => place = (place + 1) & mask,
-            }
+        while let (known, tuple) = self.slots[place]
+            && tuple != Tuple::NONE
+            && !(known == check && computes_same(body, &body[tuple], data))
+        {
+            place = (place + 1) & mask;
         }
-        Some(&mut self.slots[place].1)
+        (place, check)
     }
 }
 

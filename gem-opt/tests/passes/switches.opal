@@ -1,0 +1,106 @@
+; passes: form-switches, remove-dead, clean-flow, simplify, remove-dead, tabulate-switches
+; arguments: -1, 0, 1, 2, 3, 4, 5, 9, 32
+data @labels internal read_only = size 24 i64 [2, 1, 3]
+routine @outside(i32)
+
+routine @fires_table(%x: i32) -> i32 {
+entry: switch %x, other, 1: a, 2: b, 4: c
+a: return 10
+b: return 77
+c: return 3
+other: return 0
+}
+routine @fires_linear(%x: i32) -> i32 {
+entry: switch %x, other, 1: a, 2: b, 3: join
+a: jump join
+b: jump join
+other: call @outside(%x); jump join
+join: %v = phi.i32 a: 10, b: 20, entry: 30, other: %x; return %v
+}
+routine @fires_chain_to_bits(%x: i32) -> i32 {
+entry: %a = eq %x, 32; branch %a, yes, second
+second: %b = eq %x, 9; branch %b, yes, third
+third: %c = ne %x, 2; branch %c, no, yes
+yes: return 1
+no: return 0
+}
+routine @fires_through_table(%x: i64) {
+entry: %bytes = shl nsw %x, 3; %p = offset @labels, %bytes; %v = fetch.i64 %p; switch %v, c, 1: a, 2: b
+a: call @outside(1); return
+b: call @outside(2); return
+c: return
+}
+routine @stays_with_effects(%x: i32) -> i32 {
+entry: switch %x, other, 1: a, 2: b, 4: c
+a: return 10
+b: call @outside(2); return 77
+c: return 3
+other: return 0
+}
+routine @stays_two_subjects(%x: i32, %y: i32) -> i32 {
+entry: %a = eq %x, 32; branch %a, yes, second
+second: %b = eq %y, 9; branch %b, yes, third
+third: %c = ne %x, 2; branch %c, no, yes
+yes: return 1
+no: return 0
+}
+; expect:
+data @labels internal read_only
+routine @fires_table(%p0: i32) -> i32 {
+b0:
+    %0 = add %p0, -1
+    %1 = ult %0, 4
+    branch %1, b1, b2
+b1:
+    %2 = zext.i64 %0
+    %3 = offset @.Lswitch8, %2
+    %4 = fetch.i8 %3
+    %5 = zext.i32 %4
+    return %5
+b2:
+    return 0
+}
+routine @fires_linear(%p0: i32) -> i32 {
+b0:
+    %0 = add %p0, -1
+    %1 = ult %0, 3
+    branch %1, b1, b2
+b1:
+    %2 = zext.i64 %0
+    %3 = mul %0, 10
+    %4 = add %3, 10
+    jump b3
+b2:
+    call @outside(%p0)
+    jump b3
+b3:
+    %5 = phi.i32 b1: %4, b2: %p0
+    return %5
+}
+routine @fires_chain_to_bits(%p0: i32) -> i32 {
+b0:
+    %0 = add %p0, -2
+    %1 = ult %0, 31
+    branch %1, b1, b2
+b1:
+    %2 = zext.i64 %0
+    %3 = ushr 1073741953, %2
+    %4 = and %3, 1
+    %5 = trunc.i32 %4
+    return %5
+b2:
+    return 0
+}
+routine @fires_through_table(%p0: i64) {
+b0:
+    switch %p0, b1, 0: b3, 1: b2
+b1:
+    return
+b2:
+    call @outside(1)
+    return
+b3:
+    call @outside(2)
+    return
+}
+data @.Lswitch8 internal read_only = size 4 align 1 "\nM\00\03"
