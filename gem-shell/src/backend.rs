@@ -32,7 +32,11 @@ impl Compiler {
             let (mut verifier, mut body) = (Verifier::default(), Body::default());
             batch.iter().find_map(|&routine| verifier.expand(module, routine, &mut body).err())
         };
-        routines.par_chunks(ROUTINES_PER_TASK).find_map_first(first_violation).map_or(Ok(()), Err)
+        let violation = match routines.len() {
+            ..=ROUTINES_PER_TASK => first_violation(&routines),
+            _ => routines.par_chunks(ROUTINES_PER_TASK).find_map_first(first_violation),
+        };
+        violation.map_or(Ok(()), Err)
     }
 
     pub(crate) fn optimize(&self, module: &mut Module, report: &mut Report) -> Result<(), Error> {

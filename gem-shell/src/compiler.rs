@@ -62,7 +62,7 @@ pub struct Compiler {
     pub(crate) generator: Settings,
     pub(crate) routine_sections: bool,
     pub(crate) data_sections: bool,
-    pool: Option<Arc<rayon::ThreadPool>>,
+    pub(crate) pool: Option<Arc<rayon::ThreadPool>>,
 }
 
 impl Compiler {
@@ -195,8 +195,8 @@ impl Compiler {
                 let mut compiler = self.clone().remarks(true);
                 compiler.optimizer.time_passes = true;
                 (compiler.generator.assembly, compiler.generator.debug_information) = (true, true);
-                let compiled = Compiled::new(&compiler, module, report, |_| Ok(()))?;
-                let text = listing::text(&compiled, sources, report);
+                let compiled = Compiled::new(&compiler, module, report, |_| Ok(()));
+                let text = compiled.and_then(|compiled| listing::text(&compiled, sources, report));
                 report.remarks.retain(|remark| remark.is_warning || self.optimizer.remarks);
                 Ok(text?.into())
             }

@@ -11,7 +11,8 @@ use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-const SIGPIPE: c_int = 13;
+/// SIGBUS, SIGSEGV and SIGPIPE, which Rust's start-up code catches or ignores, and C's does not.
+const TAKEN_SIGNALS: [c_int; 3] = [7, 11, 13];
 const DEFAULT_ACTION: usize = 0;
 /// Libraries that are always there, and whose `.so` files are not loadable.
 const BUILT_IN_LIBRARIES: &[&str] = &["c", "m", "pthread", "dl", "rt", "util", "gcc", "gcc_s"];
@@ -29,6 +30,7 @@ unsafe extern "C" {
 pub(super) struct Program {
     jit: Jit,
     code: Code,
+    arguments: Vec<OsString>,
 }
 
 enum Code {
@@ -46,7 +48,8 @@ impl Program {
     ) -> Result<Self, Failure> {
         let is_interpreted = line.goal == Goal::Interpret;
         // The interpreter's thunks are none of the user's business, whatever the flags.
-        let native = if is_interpreted { Compiler::new(&compiler.target().triple)? } else { compiler.clone() };
+        let mut native = if is_interpreted { Compiler::new(&compiler.target().triple)? } else { compiler.clone() };
+        native.pool = None;
         let mut jit = Jit::new(native)?.perf_map(line.perf_map);
         for path in libraries(items)? {
             // SAFETY: the user named this library, to be part of the program.
@@ -56,23 +59,27 @@ impl Program {
             compiler.in_pool(|| compiler.optimize(&mut module, report))?;
             Code::Interpreted { module: Box::new(module), check_oracle: line.check_oracle }
         } else {
-            let module = jit.add(module)?;
+            let module = compiler.in_pool(|| jit.add(module))?;
             report.append(jit.report().clone());
             Code::Loaded(module)
         };
-        Ok(Program { jit, code })
+        let name = items.iter().find(|item| matches!(item, Item::Source(_))).and_then(Item::path);
+        let arguments = name.map(OsString::from).into_iter().chain(line.program_arguments.iter().cloned()).collect();
+        Ok(Program { jit, code, arguments })
     }
 
     /// The program and its arguments are never freed, since `exit` may still use them.
-    pub fn run(self, arguments: &[OsString]) -> Result<u8, Failure> {
+    pub fn run(self) -> Result<u8, Failure> {
         let mut words = Vec::new();
-        for argument in arguments {
+        for argument in &self.arguments {
             words.push(CString::new(argument.as_bytes())?.into_raw().cast_const());
         }
         words.push(std::ptr::null());
-        let (count, words) = (arguments.len() as c_int, words.leak().as_ptr());
-        // SAFETY: Rust's start-up code ignores this signal, and C's does not.
-        unsafe { signal(SIGPIPE, DEFAULT_ACTION) };
+        let (count, words) = (self.arguments.len() as c_int, words.leak().as_ptr());
+        for number in TAKEN_SIGNALS {
+            // SAFETY: every signal has a default action.
+            unsafe { signal(number, DEFAULT_ACTION) };
+        }
         // SAFETY: this is C's protocol for starting a program; `main` may ignore any of its arguments.
         let status = unsafe {
             match self.code {

@@ -169,7 +169,7 @@ fn link_joined(line: &mut CommandLine, flag: &str, value: OsString) {
 }
 
 /// Whether `word` is in a list of names, where a final `*` stands for any ending.
-fn is_among(word: &str, names: &str) -> bool {
+pub(super) fn is_among(word: &str, names: &str) -> bool {
     names
         .split_ascii_whitespace()
         .any(|name| name.strip_suffix('*').map_or(word == name, |stem| word.starts_with(stem)))

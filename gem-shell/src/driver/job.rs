@@ -1,12 +1,13 @@
 //! Takes the files of one command line to its goal.
 
 use super::command_line::Goal;
+use super::execute::Program;
 use super::files::{self, TemporaryDirectory};
 use super::inputs::{self, Item, Source};
 use super::system::{SystemCompiler, as_argument};
 use super::translate::{Dependencies, Translator};
-use super::{Failure, dependencies, runtime};
-use crate::{Diagnostic, Format, Linkage, Module, Report, Severity, Span};
+use super::{Failure, dependencies, runtime, whole_program};
+use crate::{Diagnostic, Format, Module, Report, Severity, Span};
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
@@ -30,8 +31,25 @@ struct Unit<'a> {
     report: Report,
 }
 
+/// How much of a program a unit is.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    /// The sources as they are. A saved module gets its run-time libraries when it is compiled.
+    Bare,
+    /// One object among others.
+    Part,
+    Whole,
+}
+
+impl Extent {
+    fn of(items: &[Item]) -> Extent {
+        if whole_program::is_whole_program(items) { Extent::Whole } else { Extent::Part }
+    }
+}
+
 impl<'a> Job<'a> {
-    pub fn run(mut self) -> Result<u8, Failure> {
+    /// Gives the program that is to be run, if that is the goal.
+    pub fn run(mut self) -> Result<Option<Program>, Failure> {
         let Translator { line, driver, .. } = self.translator;
         let items: Vec<Item> =
             line.inputs.iter().map(|input| inputs::classify(input, &driver.front_ends)).collect::<Result<_, _>>()?;
@@ -40,11 +58,11 @@ impl<'a> Job<'a> {
         }
         match line.goal {
             Goal::Executable => self.link(&items)?,
-            Goal::Run | Goal::Interpret => return self.execute(&items),
+            Goal::Run | Goal::Interpret => return self.load(&items).map(Some),
             Goal::Emit(format) => self.emit(&items, format)?,
             _ => self.compile_each(&items)?,
         }
-        Ok(0)
+        Ok(None)
     }
 
     fn link(&mut self, items: &[Item<'a>]) -> Result<(), Failure> {
@@ -55,7 +73,7 @@ impl<'a> Job<'a> {
         // The unit's object takes the place of the first source, before the libraries that it needs.
         if let Some(first) = items.iter().position(|item| matches!(item, Item::Source(_))) {
             let object = directory.path().join(named_after(sources[0].path, "o"));
-            let unit = self.unit(&sources, Some(self.is_whole_program(items)))?;
+            let unit = self.unit(&sources, Extent::of(items))?;
             self.write_dependencies(&unit.dependencies, &destination)?;
             self.compile(unit, Format::Object, &object)?;
             words[first].push(as_argument(&object));
@@ -63,21 +81,11 @@ impl<'a> Job<'a> {
         self.system.link(&words.concat(), &destination, self.messages)
     }
 
-    #[cfg(not(feature = "jit"))]
-    fn execute(&mut self, _: &[Item]) -> Result<u8, Failure> {
-        Err(Failure::new("`--run` and `--interpret` need the `jit` feature"))
-    }
-
-    #[cfg(feature = "jit")]
-    fn execute(&mut self, items: &[Item<'a>]) -> Result<u8, Failure> {
+    fn load(&mut self, items: &[Item<'a>]) -> Result<Program, Failure> {
         let Translator { line, compiler, .. } = self.translator;
-        let sources = sources_of(items);
-        let mut unit = self.unit(&sources, Some(true))?;
-        let name = sources.first().map(|source| source.path.as_os_str().to_owned());
-        let arguments: Vec<OsString> = name.into_iter().chain(line.program_arguments.iter().cloned()).collect();
-        let program = super::execute::Program::load(unit.module, compiler, line, items, &mut unit.report)?;
-        self.show(&unit.report);
-        program.run(&arguments)
+        let mut unit = self.unit(&sources_of(items), Extent::of(items))?;
+        let program = Program::load(unit.module, compiler, line, items, &mut unit.report);
+        if self.show(&unit.report) { Err(Failure::REPORTED) } else { program }
     }
 
     fn emit(&mut self, items: &[Item<'a>], format: Format) -> Result<(), Failure> {
@@ -87,8 +95,8 @@ impl<'a> Job<'a> {
             _ => STANDARD_OUTPUT.into(),
         };
         let destination = self.destination(default, items)?;
-        // A module that is saved as it came gets its run-time libraries when it is compiled.
-        let unit = self.unit(&sources, (!matches!(format, Format::Opal | Format::Gil)).then_some(false))?;
+        let extent = if matches!(format, Format::Opal | Format::Gil) { Extent::Bare } else { Extent::Part };
+        let unit = self.unit(&sources, extent)?;
         self.write_dependencies(&unit.dependencies, &destination)?;
         self.compile(unit, format, &destination)
     }
@@ -123,11 +131,11 @@ impl<'a> Job<'a> {
         let (format, extension) = match line.goal {
             Goal::Object => (Format::Object, "o"),
             Goal::Assembly => (Format::Assembly, "s"),
-            Goal::SyntaxCheck => return self.unit(&[source], None).map(drop),
+            Goal::SyntaxCheck => return self.unit(&[source], Extent::Bare).map(drop),
             _ => return self.preprocess(source, items),
         };
         let destination = self.destination(named_after(source.path, extension), items)?;
-        let unit = self.unit(&[source], Some(false))?;
+        let unit = self.unit(&[source], Extent::Part)?;
         self.write_dependencies(&unit.dependencies, &destination)?;
         self.compile(unit, format, &destination)
     }
@@ -158,8 +166,8 @@ impl<'a> Job<'a> {
         if line.goal == Goal::SyntaxCheck { Ok(()) } else { self.write(&destination, &text) }
     }
 
-    /// Translates and links `sources`. With `is_alone`, adds the run-time libraries as [`runtime`] describes.
-    fn unit(&mut self, sources: &[Source<'a>], is_alone: Option<bool>) -> Result<Unit<'a>, Failure> {
+    /// Translates and links `sources`.
+    fn unit(&mut self, sources: &[Source<'a>], extent: Extent) -> Result<Unit<'a>, Failure> {
         let (translator, start) = (self.translator, Instant::now());
         let translations =
             translator.compiler.map(sources, |&source| translator.module(source, &translator.line.source));
@@ -180,24 +188,15 @@ impl<'a> Job<'a> {
         let mut modules = modules.into_iter();
         let mut module = modules.next().ok_or_else(|| Failure::new("no source files"))?;
         modules.try_for_each(|next| module.link(next))?;
-        if let Some(is_alone) = is_alone {
-            runtime::add_libraries(&mut module, translator, is_alone, self.messages)?;
+        if extent != Extent::Bare {
+            runtime::add_libraries(&mut module, translator, extent == Extent::Whole, self.messages)?;
         }
-        if translator.line.source.switch("-f", "whole-program") == Some(true) {
-            hide_all_but_main(&mut module);
+        let options = &translator.line.source;
+        if options.switch("-f", "whole-program").unwrap_or(extent == Extent::Whole && options.optimize) {
+            whole_program::hide_symbols(&mut module);
         }
         report.times.push(("front end", start.elapsed()));
         Ok(Unit { module, dependencies, report })
-    }
-
-    /// Whether the sources are the only code of the program that this compiler can have made.
-    fn is_whole_program(&self, items: &[Item]) -> bool {
-        let is_ours = |item: &Item| match item {
-            Item::Source(_) => true,
-            Item::LinkerFlag(flag) => ["-lm", "-pthread", "-static", "-s"].iter().any(|harmless| flag == harmless),
-            Item::Assembly(..) | Item::Linked(_) => false,
-        };
-        items.iter().all(is_ours)
     }
 
     fn compile(&mut self, mut unit: Unit, format: Format, destination: &Path) -> Result<(), Failure> {
@@ -268,13 +267,4 @@ fn sources_of<'a>(items: &[Item<'a>]) -> Vec<Source<'a>> {
 /// The file in the current directory with the stem of `source`.
 fn named_after(source: &Path, extension: &str) -> PathBuf {
     Path::new(source.file_name().unwrap_or_default()).with_extension(extension)
-}
-
-fn hide_all_but_main(module: &mut Module) {
-    for symbol in module.symbols.values_mut() {
-        let is_exported = symbol.name == "main" || symbol.attributes.keep;
-        if symbol.is_defined() && symbol.attributes.linkage == Linkage::External && !is_exported {
-            symbol.attributes.linkage = Linkage::Internal;
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 mod command_line;
 mod dependencies;
-#[cfg(feature = "jit")]
+#[cfg_attr(not(feature = "jit"), path = "cannot_execute.rs")]
 mod execute;
 mod files;
 mod flags;
@@ -12,9 +12,11 @@ mod response_file;
 mod runtime;
 mod system;
 mod translate;
+mod whole_program;
 
 use crate::{Compiler, FrontEnd, SourceMap};
 use command_line::{CommandLine, Query};
+use execute::Program;
 use std::ffi::OsString;
 use std::io::Write;
 use system::SystemCompiler;
@@ -74,7 +76,9 @@ impl<'a> Driver<'a> {
         output: &mut dyn Write,
         messages: &mut dyn Write,
     ) -> u8 {
-        self.try_run(arguments.into_iter().map(Into::into).collect(), output, messages).unwrap_or_else(|failure| {
+        // A program starts only when the compiler's threads and sources are gone.
+        let program = self.compile(arguments.into_iter().map(Into::into).collect(), output, messages);
+        program.and_then(|program| program.map_or(Ok(0), Program::run)).unwrap_or_else(|failure| {
             self.report(failure, messages);
             1
         })
@@ -86,7 +90,12 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn try_run(&self, words: Vec<OsString>, output: &mut dyn Write, messages: &mut dyn Write) -> Result<u8, Failure> {
+    fn compile(
+        &self,
+        words: Vec<OsString>,
+        output: &mut dyn Write,
+        messages: &mut dyn Write,
+    ) -> Result<Option<Program>, Failure> {
         let line = CommandLine::parse(words, &self.front_ends)?;
         let compiler = line.compiler()?;
         for warning in line.warnings.iter().filter(|_| !line.source.has_flag("-w")) {
@@ -110,7 +119,7 @@ impl<'a> Driver<'a> {
                 return job::Job { translator, system, output, messages }.run();
             }
         };
-        files::print(output, &answer).map(|()| 0)
+        files::print(output, &answer).map(|()| None)
     }
 
     fn identity(&self, compiler: &Compiler) -> String {

@@ -30,3 +30,18 @@ fn a_damaged_file_is_refused_with_its_cause() {
     let output = folder.gemc(&["cut.gil"]).output().unwrap();
     assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("cut short"));
 }
+
+#[test]
+fn a_whole_program_keeps_only_what_the_library_can_name() {
+    let folder = Folder::new();
+    let source = "int absent(void), getopt(int, char **, const char *); int opterr = 0;
+        int unused(void) { return absent(); }
+        int main(int count, char **words) { return getopt(count, words, \"\") != '?'; }";
+    folder.write("a.c", source);
+    for flag in ["-O0", "-fno-whole-program", "-rdynamic"] {
+        assert!(!folder.gemc(&["-O2", "a.c", flag]).output().unwrap().status.success(), "{flag}");
+    }
+    folder.gemc(&["-O2", "a.c", "-lm"]).succeed();
+    let output = folder.command(folder.path("a.out"), &["-x"]).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
