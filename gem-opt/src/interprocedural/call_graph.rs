@@ -21,6 +21,8 @@ pub struct CallGraph {
     /// Each routine's place in `order`; `u32::MAX` for other symbols.
     pub(super) ranks: Table<Symbol, u32>,
     pub(super) callers: Edges,
+    /// The size of all routines together.
+    pub(super) tuples: usize,
 }
 
 impl CallGraph {
@@ -48,7 +50,7 @@ impl CallGraph {
         let order = postorder(&roots, &callees, |from, to| components[from] != components[to] || may_inline(to));
         let mut ranks = Table::filled(count, u32::MAX);
         order.iter().zip(0..).for_each(|(&symbol, rank)| ranks[symbol] = rank);
-        CallGraph { order, ranks, callers }
+        CallGraph { tuples: roots.into_iter().map(size).sum(), order, ranks, callers }
     }
 }
 

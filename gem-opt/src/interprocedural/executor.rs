@@ -15,6 +15,9 @@ use gem_il::internal::Table;
 
 use super::call_graph::CallGraph;
 
+/// Waking a thread for less work than this costs more than it saves.
+const TUPLES_PER_THREAD: usize = 200;
+
 /// The results that one task may see.
 pub struct Earlier<'a, T> {
     ranks: &'a Table<Symbol, u32>,
@@ -73,10 +76,13 @@ impl CallGraph {
                 next = queue.exchange(Some(rank));
             }
         };
-        rayon::in_place_scope(|scope| {
-            (1..rayon::current_num_threads().min(self.order.len())).for_each(|_| scope.spawn(|_| work()));
-            work();
-        });
+        match self.order.len().min(self.tuples / TUPLES_PER_THREAD) {
+            0 | 1 => work(),
+            useful => rayon::in_place_scope(|scope| {
+                (1..rayon::current_num_threads().min(useful)).for_each(|_| scope.spawn(|_| work()));
+                work();
+            }),
+        }
         if let Some(payload) = queue.lock().panic.take() {
             resume_unwind(payload);
         }

@@ -13,7 +13,7 @@ fn text(module: Module, format: Format) -> String {
 
 /// Routines that call each other in a ring, and each another in a chain.
 fn many_routines() -> Module {
-    const COUNT: usize = 40;
+    const COUNT: usize = 150;
     let routine = |index: usize| {
         let (next, earlier) = ((index + 1) % COUNT, index / 2);
         format!(
