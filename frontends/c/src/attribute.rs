@@ -35,6 +35,7 @@ pub(crate) enum Attribute {
     Constructor,
     Destructor,
     Mode,
+    Optimize,
     Section,
     Visibility,
     WeakReference,
@@ -48,7 +49,7 @@ const HARMLESS: &str = "access alloc_align alloc_size artificial assume assume_a
     designated_init error externally_visible fallthrough flatten format format_arg gcc_struct hot leaf maybe_unused \
     no_icf no_instrument_function no_profile_instrument_function no_reorder no_sanitize no_sanitize_address \
     no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector noclone nodiscard nonnull nonstring \
-    noplt nothrow optimize reproducible returns_nonnull sentinel sysv_abi tls_model unavailable unsequenced unused \
+    noplt nothrow reproducible returns_nonnull sentinel sysv_abi tls_model unavailable unsequenced unused \
     warn_unused_result warning";
 
 impl Attribute {
@@ -70,6 +71,7 @@ impl Attribute {
             "nocommon" => Attribute::Flag(Flag::NoCommon),
             "noinline" | "noipa" => Attribute::Flag(Flag::NoInline),
             "noreturn" | "_Noreturn" => Attribute::Flag(Flag::NoReturn),
+            "optimize" => Attribute::Optimize,
             "packed" => Attribute::Flag(Flag::Packed),
             "pure" => Attribute::Flag(Flag::Pure),
             "returns_twice" => Attribute::Flag(Flag::ReturnsTwice),

@@ -104,6 +104,8 @@ pub(crate) enum Composed {
     LessOrGreater,
     Unordered,
     SquareRoot,
+    /// `floor` and its kin, which give a `float` operand the same result in `float`.
+    Rounding,
     StringLength,
     Overflow(BinaryOperator),
     OverflowTest(BinaryOperator),
@@ -173,7 +175,7 @@ const MATH: &str = "acos:dd asin:dd atan:dd atan2:ddd cbrt:dd ceil:dd cos:dd cos
 
 /// The names, as the C library declares them, whose calls are treated as built-ins.
 pub(crate) const OPEN_CODED: &str = "memcpy memmove memset memcmp strlen abs labs llabs fabs fabsf fabsl copysign \
-    copysignf copysignl sqrt sqrtf alloca ffs __isnan __isnanf __isinf __isinff __finite __finitef";
+    copysignf copysignl sqrt sqrtf floor ceil trunc round alloca ffs __isnan __isnanf __isinf __isinff __finite __finitef";
 
 /// What a function of the C library does besides giving its result.
 #[derive(Clone, Copy)]
@@ -239,6 +241,7 @@ fn fixed(name: &str) -> Option<(Builtin, &'static str)> {
         "trap" => (I(Intrinsic::Trap), "v"),
         "assume" => (C(Composed::Assume), "v."),
         "assume_aligned" => (C(Composed::First), "pPz."),
+        "unpredictable" => (C(Composed::First), "ll"),
         "extract_return_addr" => (C(Composed::First), "pp"),
         "object_size" | "dynamic_object_size" => (C(Composed::ObjectSize), "zPi"),
         "constant_p" => (C(Composed::ConstantTest), ""),
@@ -246,6 +249,10 @@ fn fixed(name: &str) -> Option<(Builtin, &'static str)> {
         "bswap16" => (I(Intrinsic::SwapBytes), "hh"),
         "bswap32" => (I(Intrinsic::SwapBytes), "uu"),
         "bswap64" => (I(Intrinsic::SwapBytes), "zz"),
+        "rotateleft8" => (I(Intrinsic::RotateLeft), "bbb"),
+        "rotateleft16" => (I(Intrinsic::RotateLeft), "hhh"),
+        "rotateright8" => (I(Intrinsic::RotateRight), "bbb"),
+        "rotateright16" => (I(Intrinsic::RotateRight), "hhh"),
         "rotateleft32" => (I(Intrinsic::RotateLeft), "uuu"),
         "rotateleft64" => (I(Intrinsic::RotateLeft), "zzz"),
         "rotateright32" => (I(Intrinsic::RotateRight), "uuu"),
@@ -318,6 +325,7 @@ fn by_float_suffix(name: &str) -> Option<Entry> {
             "fabs" => (Builtin::Intrinsic(Intrinsic::Abs), "dd"),
             "copysign" => (Builtin::Intrinsic(Intrinsic::CopySign), "ddd"),
             "sqrt" => (Builtin::Composed(Composed::SquareRoot), "dd"),
+            "floor" | "ceil" | "trunc" | "round" if suffix.is_empty() => (Builtin::Composed(Composed::Rounding), "dd"),
             "inf" | "huge_val" => (Builtin::Composed(Composed::Infinity), "d"),
             "nan" => (Builtin::Composed(Composed::Nan { is_quiet: true }), "dS"),
             "nans" => (Builtin::Composed(Composed::Nan { is_quiet: false }), "dS"),

@@ -91,6 +91,13 @@ impl Dialect {
         self.builtins && !options.flags.iter().any(|flag| flag.strip_prefix("-fno-builtin-") == Some(name))
     }
 
+    /// Takes from the `optimize` attribute or pragma the options that define more behaviour. They are harmless to
+    /// code that did not ask for them, so they hold for the whole file.
+    pub(crate) fn heed_optimization_option(&mut self, option: &str) {
+        self.strict_aliasing &= !option.contains("no-strict-aliasing");
+        self.wraps |= option.contains("wrapv") || option.contains("no-strict-overflow");
+    }
+
     pub(crate) fn lexical_rules(&self) -> LexicalRules {
         LexicalRules { digit_separators: self.standard == Standard::C23 }
     }

@@ -217,6 +217,8 @@ pub(crate) enum ExitAction {
     Call(Expr),
     /// Frees a variable-length array, by going back to the stack pointer in this variable.
     Release(Id<Local>),
+    /// Nothing: it marks a statement expression, which no jump may enter.
+    Enclose,
 }
 
 /// One part of an initializer. Later ones override earlier ones.
@@ -238,6 +240,8 @@ pub(crate) struct Local {
     /// From `_Alignas` or `aligned`; otherwise zero.
     pub(crate) alignment: u32,
     pub(crate) is_register: bool,
+    /// Its address is converted to a pointer to another type.
+    pub(crate) is_punned: bool,
 }
 
 /// A function, or a variable with static or thread storage.
@@ -261,6 +265,8 @@ pub(crate) struct Global {
     /// The value of a `const` scalar, for use in constant expressions.
     pub(crate) constant: Option<Bits>,
     pub(crate) is_constexpr: bool,
+    /// Its address is converted to a pointer to another type.
+    pub(crate) is_punned: bool,
     /// The function whose block declares this static variable.
     pub(crate) owner: Option<Id<Global>>,
     pub(crate) definition: Definition,
@@ -369,6 +375,17 @@ impl Program {
         let ExprKind::Address(function) = self.kind(callee) else { return None };
         let ExprKind::Global(global) = self.kind(function) else { return None };
         self.types.is_function(self.globals[global].ty).then_some(global)
+    }
+
+    /// The lvalue whose address `pointer` plainly is, if a `target` there would be a pun, as in `*(int *) &x`. The
+    /// standard forbids that access, but other compilers let it work and so programs have it.
+    pub(crate) fn punned_object(&self, mut pointer: Expr, target: Type) -> Option<Expr> {
+        while let ExprKind::Convert(inner) | ExprKind::Offset(inner, _) = self.kind(pointer) {
+            pointer = inner;
+        }
+        let ExprKind::Address(object) = self.kind(pointer) else { return None };
+        let [own, target] = [self.ty(object), target].map(|ty| self.types.innermost_element(ty));
+        (!self.types.compatible_unqualified(own, target)).then_some(object)
     }
 
     /// The exits that two points share.

@@ -7,7 +7,7 @@ use crate::constant::FloatFormat;
 use crate::context::Result;
 use crate::literal::{self, Number};
 use crate::location::Location;
-use crate::tree::{BinaryOperator, Expr, Relation};
+use crate::tree::{BinaryOperator, Expr, ExprKind, Relation};
 use crate::types::Type;
 
 impl Checker<'_, '_> {
@@ -24,6 +24,7 @@ impl Checker<'_, '_> {
                 };
                 Ok(self.special(|format| format.nan(is_quiet, payload), result, location))
             }
+            Composed::Rounding => self.rounding(site, arguments[0]),
             Composed::SquareRoot => self.square_root(site, arguments[0]),
             Composed::Ordered(_) | Composed::LessOrGreater | Composed::Unordered => {
                 let [left, right] = self.exactly(site, arguments)?;
@@ -104,6 +105,17 @@ impl Checker<'_, '_> {
         }
         .map(|(relation, left, right)| self.compare(relation, left, right, location));
         self.binary(BinaryOperator::Or, first?, second?, location)
+    }
+
+    fn rounding(&mut self, site: Site, operand: Expr) -> Result<Expr> {
+        match self.program.kind(operand) {
+            ExprKind::Convert(narrow) if self.ty(narrow).unqualified() == Type::FLOAT => {
+                let (name, signature) = (self.library_name(site) + "f", self.prototype("ff"));
+                let call = self.library_call(&name, signature, &[narrow], site.location)?;
+                Ok(self.convert(call, Type::DOUBLE))
+            }
+            _ => self.call_library_instead(site, &[operand]),
+        }
     }
 
     /// The instruction, and the library only for a negative operand, where it sets `errno`.

@@ -89,7 +89,41 @@ impl Checker<'_, '_> {
     pub(super) fn converted(&mut self, value: Expr, ty: Type, location: Location) -> Expr {
         match self.folded_conversion(value, ty) {
             Some(bits) => self.constant(bits, ty, location),
-            None => self.node(ExprKind::Convert(value), ty.unqualified(), location),
+            None => {
+                self.note_pun(value, ty);
+                self.node(ExprKind::Convert(value), ty.unqualified(), location)
+            }
+        }
+    }
+
+    /// Marks the variable, if any, whose address `value` is and which a pointer of type `ty` would pun.
+    fn note_pun(&mut self, value: Expr, ty: Type) {
+        let target = self.types().pointee(ty).filter(|&target| self.types().size(target) > Some(1));
+        let mut object = target.and_then(|target| self.program.punned_object(value, target));
+        while let Some(part) = object.take() {
+            match self.program.kind(part) {
+                ExprKind::Local(local) => self.program.locals[local].is_punned = true,
+                ExprKind::Global(global) => self.program.globals[global].is_punned = true,
+                ExprKind::Member(whole, _)
+                | ExprKind::Dereference(whole)
+                | ExprKind::Offset(whole, _)
+                | ExprKind::Address(whole)
+                    if self.is_in_place(part) =>
+                {
+                    object = Some(whole)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether a step on the path to an lvalue stays inside one variable rather than following a pointer in memory.
+    fn is_in_place(&self, step: Expr) -> bool {
+        match self.program.kind(step) {
+            ExprKind::Dereference(pointer) | ExprKind::Offset(pointer, _) => {
+                matches!(self.program.kind(pointer), ExprKind::Offset(..) | ExprKind::Address(_))
+            }
+            _ => true,
         }
     }
 

@@ -96,6 +96,7 @@ impl Checker<'_, '_> {
             location,
             alignment: declaration.attributes.alignment,
             is_register,
+            is_punned: false,
         });
         if !name.is_empty() {
             self.must_be_new(name, location)?;

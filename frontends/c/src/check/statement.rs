@@ -112,11 +112,14 @@ impl Checker<'_, '_> {
     fn check_jump(&mut self, from: Exits, mut to: Exits, location: Location) {
         let shared = self.program.common_exits(from, to);
         while let Some(exit) = to.filter(|_| to != shared).map(|exit| self.program.exits[exit]) {
-            if matches!(exit.action, ExitAction::Release(_)) {
-                self.context.error(location, "the jump enters the scope of a variable-length array");
-                return;
-            }
             to = exit.outer;
+            let complaint = match exit.action {
+                ExitAction::Call(_) => continue,
+                ExitAction::Release(_) => "the jump enters the scope of a variable-length array",
+                ExitAction::Enclose => "the jump enters a statement expression",
+            };
+            self.context.error(location, complaint);
+            return;
         }
     }
 
@@ -140,7 +143,7 @@ impl Checker<'_, '_> {
         self.body.statements.extend(self.pending_lengths.drain(start..).map(Statement::Evaluate));
     }
 
-    pub(super) fn push_exit(&mut self, action: ExitAction) {
+    pub(crate) fn push_exit(&mut self, action: ExitAction) {
         self.body.exits = Some(self.program.exits.push(Exit { action, outer: self.body.exits }));
     }
 

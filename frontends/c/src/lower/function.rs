@@ -279,6 +279,7 @@ impl Lowering<'_, '_, '_, '_> {
         while let Some(exit) = from.filter(|_| from != to).map(|exit| self.program.exits[exit]) {
             match exit.action {
                 ExitAction::Call(call) => self.effect(call),
+                ExitAction::Enclose => {}
                 ExitAction::Release(mark) => {
                     let mark = self.variable(mark);
                     let mark = self.fetch(&mark);

@@ -43,9 +43,9 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     pub(super) fn variable(&mut self, id: Id<Local>) -> Object {
-        let (local, ty) = (self.local(id), self.program.locals[id].ty);
+        let (local, Local { ty, is_punned, .. }) = (self.local(id), self.program.locals[id]);
         let address = if self.types.size(ty).is_some() { self.builder.address(local) } else { self.builder.get(local) };
-        self.object_at(address, ty, Path::Variable)
+        self.object_at(address, ty, Path::of_variable(is_punned))
     }
 
     pub(super) fn temporary(&mut self, ty: Type) -> Object {
@@ -57,10 +57,10 @@ impl Lowering<'_, '_, '_, '_> {
     /// The object that an lvalue names, or that holds the value of an aggregate.
     pub(super) fn object(&mut self, expression: Expr) -> Object {
         let ty = self.program.ty(expression);
-        let symbol = match self.program.kind(expression) {
+        let (symbol, is_punned) = match self.program.kind(expression) {
             ExprKind::Local(id) => return self.variable(id),
-            ExprKind::Global(global) => self.symbol(global),
-            ExprKind::String(text) => self.unit.string(self.builder.module(), text, self.types.alignment(ty)),
+            ExprKind::Global(global) => (self.symbol(global), self.program.globals[global].is_punned),
+            ExprKind::String(text) => (self.unit.string(self.builder.module(), text, self.types.alignment(ty)), true),
             ExprKind::Literal(id, parts) => {
                 self.initialize(id, &self.program.initializations[parts]);
                 return self.variable(id);
@@ -73,7 +73,7 @@ impl Lowering<'_, '_, '_, '_> {
             _ => return self.computed_aggregate(expression),
         };
         let address = self.builder.global(symbol);
-        self.object_at(address, ty, Path::Variable)
+        self.object_at(address, ty, Path::of_variable(is_punned))
     }
 
     fn member(&self, record: Object, id: Id<Field>, ty: Type) -> Object {
@@ -108,21 +108,13 @@ impl Lowering<'_, '_, '_, '_> {
             }
             _ => {
                 let address = self.value(pointer);
-                self.object_at(address, ty, if self.is_pun(pointer) { Path::Anything } else { Path::Pointer })
+                self.object_at(
+                    address,
+                    ty,
+                    self.program.punned_object(pointer, ty).map_or(Path::Pointer, |_| Path::Anything),
+                )
             }
         }
-    }
-
-    /// Whether a pointer is plainly the address of an object of another type, as in `*(int *) &x`. The standard
-    /// forbids that access, but other compilers let it work and so programs have it.
-    fn is_pun(&self, pointer: Expr) -> bool {
-        let mut operand = pointer;
-        while let ExprKind::Convert(inner) | ExprKind::Offset(inner, _) = self.program.kind(operand) {
-            operand = inner;
-        }
-        let target = |pointer| self.types.pointee(self.program.ty(pointer)).unwrap_or_default();
-        matches!(self.program.kind(operand), ExprKind::Address(_))
-            && !self.types.compatible_unqualified(target(operand), target(pointer))
     }
 
     /// The object that holds an aggregate which is not an lvalue.

@@ -4,7 +4,7 @@
 //! type. An access that names a variable or member has just that class; one through a bare pointer has the whole
 //! family. Members with equal names, offsets and families share a class, so structs that begin alike may stand for
 //! one another. A whole struct, or anything inside a union, has the classes of all its scalars. Bytes in arrays or
-//! through pointers, and `may_alias` types, get no tag, so they interfere with everything.
+//! through pointers, `may_alias` types and plain puns get no tag, so they interfere with everything.
 
 use gem_shell::{self as il, Classes, Oracle, Tag};
 use rustc_hash::FxHashMap;
@@ -29,6 +29,12 @@ pub(super) enum Path {
     /// A part of a union of this type.
     Union(Type),
     Anything,
+}
+
+impl Path {
+    pub(super) fn of_variable(is_punned: bool) -> Path {
+        if is_punned { Path::Anything } else { Path::Variable }
+    }
 }
 
 /// The IL type of a scalar; `Void` for bit-fields, which are accessed together with their neighbours.

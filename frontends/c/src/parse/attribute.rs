@@ -79,6 +79,7 @@ impl Parser<'_, '_> {
                     attributes.alias = self.parenthesized(Self::string_name)?;
                 }
             }
+            Some(Attribute::Optimize) => self.parenthesized(Self::optimization_options)?,
             Some(Attribute::Flag(flag)) => attributes.set(flag),
             Some(Attribute::Harmless) => {}
             None => {
@@ -96,6 +97,20 @@ impl Parser<'_, '_> {
             Ok(value @ ..=limits::ALIGNMENT) if value.count_ones() <= 1 => Ok(value as u32),
             _ => Err(self.error(location, format!("an alignment must be a power of two up to {}", limits::ALIGNMENT))),
         }
+    }
+
+    /// options = [ option { "," option } ], each a string or a level
+    fn optimization_options(&mut self) -> Result<()> {
+        while !self.at(Kind::RightParen) {
+            if self.at(Kind::String) {
+                let (option, _) = self.string_bytes()?;
+                self.checker.context.dialect.heed_optimization_option(&String::from_utf8_lossy(&option));
+            } else {
+                self.integer_constant("an optimization level")?;
+            }
+            self.accept(Kind::Comma);
+        }
+        Ok(())
     }
 
     fn priority(&mut self) -> Result<u16> {

@@ -10,7 +10,7 @@ use crate::literal::{self, Encoding};
 use crate::location::Location;
 use crate::operator::{compound, infix};
 use crate::token::{Kind, Token};
-use crate::tree::{BinaryOperator, Expr};
+use crate::tree::{BinaryOperator, ExitAction, Expr};
 use crate::types::Type;
 
 impl Parser<'_, '_> {
@@ -255,7 +255,12 @@ impl Parser<'_, '_> {
             return Err(self.error(location, "a statement expression must be inside a function"));
         }
         let start = self.checker.open_block_expression();
-        let value = self.wanting_constant(false, |parser| parser.scoped(|parser| parser.block_items(true)));
+        let value = self.wanting_constant(false, |parser| {
+            parser.scoped(|parser| {
+                parser.checker.push_exit(ExitAction::Enclose);
+                parser.block_items(true)
+            })
+        });
         let block = self.checker.close_block_expression(start, value.as_ref().ok().copied().flatten(), location);
         value.map(|_| block)
     }

@@ -67,6 +67,9 @@ impl<'a> Preprocessor<'a> {
                 spell(context, tokens, &mut text);
                 self.pending.push(Token::new(Kind::Pragma, context.names.intern(&text), at));
             }
+            ["GCC", "optimize", ref options @ ..] => {
+                options.iter().for_each(|option| context.dialect.heed_optimization_option(option))
+            }
             ["pack", "(", ref arguments @ .., ")"] => {
                 self.pragmas.pack(arguments).map_err(|cause| context.error(at, cause))?
             }
