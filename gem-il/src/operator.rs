@@ -228,6 +228,7 @@ operators! {
     #[doc(hidden)] UnsignedSaturate "usaturate" (In(T::INTEGER_VECTOR), First) -> T::INTEGER_VECTOR, Nothing, PURE, "As `narrow`, but each signed lane becomes the nearest unsigned one.";
     #[doc(hidden)] MulAddPairs "mul_add_pairs" (Is(Type::I16x8), First) -> T::of(&[Type::I32x4]), Nothing, PURE | COMMUTATIVE, "Lane `i` is the sum of the signed products of lanes `2i` and of lanes `2i + 1`.";
     #[doc(hidden)] SumDistances "sum_distances" (Is(Type::I8x16), First) -> T::of(&[Type::I64x2]), Nothing, PURE | COMMUTATIVE, "For each half, the sum of the distances between its unsigned lanes.";
+    #[doc(hidden)] DoublesToWords "doubles_to_words" (Is(Type::F64x2), First) -> T::of(&[Type::I32x4]), Nothing, PURE, "`float_to_int` of the lanes of the first and then the second vector.";
 
     #[doc(hidden)] Forward "forward" (Same) -> T::ANY, Nothing, TRANSIENT, "A tuple that was replaced by its operand.";
     #[doc(hidden)] Removed "removed" () -> T::ANY, Nothing, TRANSIENT, "A tuple that was deleted.";

@@ -22,9 +22,11 @@ pub struct Flags(#[doc(hidden)] pub u16);
 impl Flags {
     /// No promise and no mode.
     pub const NONE: Flags = Flags(0);
-    /// An add, subtract, multiply, negate or left shift does not overflow as signed numbers.
+    /// An add, subtract, multiply, negate or left shift does not overflow as signed numbers; a truncation keeps the
+    /// signed value.
     pub const NO_SIGNED_WRAP: Flags = Flags(1);
-    /// An add, subtract, multiply or left shift does not overflow as unsigned numbers.
+    /// An add, subtract, multiply or left shift does not overflow as unsigned numbers; a truncation keeps the unsigned
+    /// value.
     pub const NO_UNSIGNED_WRAP: Flags = Flags(1 << 1);
     /// A division or right shift leaves no remainder.
     pub const EXACT: Flags = Flags(1 << 2);

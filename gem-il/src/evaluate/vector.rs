@@ -27,6 +27,9 @@ pub(super) fn outcome(operator: Operator, result: Type, ty: Type, immediate: i64
         SignedWiden => convert(SignExtend, lane(ty, a, (number & 1) * lanes + index)),
         UnsignedWiden => convert(ZeroExtend, lane(ty, a, (number & 1) * lanes + index)),
         Narrow => convert(Truncate, lane(ty, if index < lanes / 2 { a } else { b }, index)),
+        DoublesToWords => {
+            scalar(FloatToSigned, Type::I32, Type::F64, lane(ty, if index < 2 { a } else { b }, index), 0)
+        }
         Saturate | UnsignedSaturate => {
             let least = if operator == Saturate { -1 << (result.lane().bits() - 1) } else { 0 };
             let value = signed(if index < lanes / 2 { a } else { b }, index);

@@ -121,7 +121,12 @@ impl<'m> Interpreter<'m> {
             if poison == [false; 3] { false } else { self.spreads_poison(frame, data, operand_type, bits, poison)? };
         let is_broken = self.options.strict
             && data.flags != Flags::NONE
-            && breaks_promise(data.operator, data.ty, data.flags, &bits[..arity]);
+            && match data.operator {
+                Operator::Truncate => {
+                    crate::evaluate::truncation_breaks_promise(operand_type, data.ty, data.flags, bits[0])
+                }
+                operator => breaks_promise(operator, data.ty, data.flags, &bits[..arity]),
+            };
         if is_broken && let Some(broken) = &mut self.broken_promises {
             broken.insert(frame.location());
             return Ok(Value { bits: result, is_poison });

@@ -65,7 +65,7 @@ fn allowed_flags(data: &TupleData) -> Flags {
     use Operator::*;
     let is_integer = data.ty.lane().is_integer();
     match data.operator {
-        Add | Sub | Mul | ShiftLeft => (Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP).when(is_integer),
+        Add | Sub | Mul | ShiftLeft | Truncate => (Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP).when(is_integer),
         Negate => Flags::NO_SIGNED_WRAP.when(is_integer),
         Div | UnsignedDiv | ShiftRight | UnsignedShiftRight => Flags::EXACT.when(is_integer),
         LeadingZeros | TrailingZeros => Flags::NONZERO,

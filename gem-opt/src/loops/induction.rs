@@ -202,8 +202,9 @@ fn combine(
     match data.operator {
         SignExtend if view != View::Unsigned => operand(0, View::Signed),
         ZeroExtend => operand(0, View::Unsigned),
-        Truncate if view == View::Low => operand(0, View::Low),
+
         _ if !view.holds_through(data.flags) => None,
+        Truncate => operand(0, view),
         Add | Offset => operand(1, view)?.plus_scaled(&operand(0, view)?, 1),
         Sub => operand(0, view)?.plus_scaled(&operand(1, view)?, -1),
         Negate => zero.plus_scaled(&operand(0, view)?, -1),

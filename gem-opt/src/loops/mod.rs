@@ -17,6 +17,7 @@ pub(crate) mod invert;
 pub(crate) mod materialize;
 pub(crate) mod promote;
 mod shape;
+pub(crate) mod share;
 mod streams;
 pub(crate) mod strength;
 mod strip;

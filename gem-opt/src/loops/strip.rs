@@ -12,6 +12,7 @@ use gem_il::internal::{Block, Body, CERTAIN, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 
 use super::copy::{Copies, live_phis};
+use super::induction::{Inductions, Recurrence, View};
 use super::shape::Shape;
 use super::trip_count::TripCount;
 use crate::fold::Emitter;
@@ -43,6 +44,28 @@ impl Strips {
         let zero = body.integer(Type::I64, 0);
         let done = body.add_phi(strip, Type::I64, &[zero, zero]);
         Strips { entry, strip, after, done, whole, iterations, width: width.into() }
+    }
+
+    /// Gives `last` closed forms of the induction variables that are used after the strips, which then need not keep
+    /// them. Says whether it now has every value that is used there.
+    pub fn set_final_inductions(&self, body: &mut Body, inductions: &mut Inductions, last: &mut Copies) -> bool {
+        let (header, mut has_all) = (inductions.shape.header, true);
+        for successor in body[header].successors.clone() {
+            for phi in live_phis(body, successor) {
+                let value = body.operand(phi, body.predecessor_index(header, successor));
+                let values = inductions.of(body, value, View::Low).filter(|_| !inductions.is_invariant(body, value));
+                match values.and_then(|values| {
+                    Some(Recurrence { start: values.start.plus_scaled(&values.step, -1)?, ..values })
+                }) {
+                    Some(earlier) => {
+                        let ty = body[value].ty;
+                        last.set(value, earlier.emit_at(&mut Emitter::at_end(body, self.after), ty, self.whole));
+                    }
+                    None => has_all &= last.of(value) != value || inductions.is_invariant(body, value),
+                }
+            }
+        }
+        has_all
     }
 
     /// Links the blocks in. `last` has the values of the last iteration of the last strip, for all that the header's

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::Forest;
 use super::copy::{Copies, can_copy, live_phis};
+use super::induction::{Inductions, View};
 use super::shape::{Shape, size_of};
 use super::strip::Strips;
 use super::trip_count::TripCount;
@@ -97,9 +98,10 @@ fn size_after_folding(body: &Body, context: &Context, forest: &Forest, shape: &S
         };
         let folds = match body[tuple].operator {
             Operator::Fetch => {
-                let address = body.operand(tuple, 0);
-                let table =
-                    &body[if body[address].operator == Operator::Offset { body.operand(address, 0) } else { address }];
+                let bases = std::iter::successors(Some(body.operand(tuple, 0)), |&address| {
+                    (body[address].operator == Operator::Offset).then(|| body.operand(address, 0))
+                });
+                let table = &body[bases.take(4).last().unwrap_or(tuple)];
                 table.operator == Operator::GlobalAddress
                     && context.unit.globals.is_constant(context.unit.module, table.symbol())
             }
@@ -107,11 +109,21 @@ fn size_after_folding(body: &Body, context: &Context, forest: &Forest, shape: &S
         };
         if folds && body.operands(tuple).all(is_known) {
             known.insert(tuple);
+        } else if is_absorbed(body, tuple, &known) {
+            continue;
         } else if body.block_of[tuple] != shape.latch || !body[tuple].is_terminator() {
             size += size_of(body, tuple) + 2 * u32::from(body[tuple].operator == Operator::Branch);
         }
     }
     size
+}
+
+/// Whether a tuple is likely to become part of a fetch or of its address.
+fn is_absorbed(body: &Body, tuple: Tuple, known: &FxHashSet<Tuple>) -> bool {
+    match body[tuple].operator {
+        Operator::Add => body[tuple].ty.is_integer() && body.operands(tuple).any(|operand| known.contains(&operand)),
+        operator => matches!(operator, Operator::SignExtend | Operator::ZeroExtend),
+    }
 }
 
 /// Peels all iterations but the last, which the loop's own blocks do.
@@ -143,7 +155,7 @@ pub(crate) fn run_partly(body: &mut Body, context: &mut Context) -> Changed {
         let plan = |body: &Body, _: &mut Context, shape: &Shape| strip_width(body, forest, shape);
         forest.transform(body, context, plan, |body, context, shape, (count, width)| {
             context.remark(body, shape.position(body), || format!("unrolled a loop {width} times"));
-            unroll_partly(body, &shape, &count, width);
+            unroll_partly(body, forest, &shape, &count, width);
         })
     })
 }
@@ -163,15 +175,14 @@ fn strip_width(body: &Body, forest: &Forest, shape: &Shape) -> Option<(TripCount
     shape.tuples(body, &forest.loops).all(is_plain).then_some(())?;
     let (mut inductions, count) = forest.counted(body, shape)?;
     // Counters, tests and addresses are not repeated.
-    let is_work = |&tuple: &Tuple| {
-        body[tuple].ty == gem_il::Type::Void || inductions.of(body, tuple, super::induction::View::Low).is_none()
-    };
+    let is_work =
+        |&tuple: &Tuple| body[tuple].ty == gem_il::Type::Void || inductions.of(body, tuple, View::Low).is_none();
     let work = (shape.tuples(body, &forest.loops).filter(is_work).count() as u32).saturating_sub(2);
     let width = [4, 2].into_iter().find(|width| work > 0 && width * work <= LARGEST_STRIP)?;
     Some((count, width))
 }
 
-fn unroll_partly(body: &mut Body, shape: &Shape, count: &TripCount, width: u32) {
+fn unroll_partly(body: &mut Body, forest: &Forest, shape: &Shape, count: &TripCount, width: u32) {
     let strips = Strips::new(body, shape, count, width, false);
     let phis = live_phis(body, shape.header);
     let originals: Vec<Tuple> = body[shape.header]
@@ -192,5 +203,6 @@ fn unroll_partly(body: &mut Body, shape: &Shape, count: &TripCount, width: u32) 
         carried = phis.iter().map(|&phi| copies.of(shape.next_value(body, phi))).collect();
     }
     new_phis.iter().zip(carried).for_each(|(&phi, value)| body.set_operand(phi, 1, value));
+    strips.set_final_inductions(body, &mut Inductions::new(&forest.loops, *shape), &mut copies);
     strips.finish(body, shape, None, &copies);
 }

@@ -38,21 +38,30 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         for &block in forest.loops.order().iter().filter(|&&block| forest.loops.innermost(block) != Loop::ROOT) {
             for &tuple in &body[block].tuples {
                 match body[tuple].operator {
-                    Operator::SignExtend | Operator::ZeroExtend if body[tuple].ty == Type::I64 => {
-                        extensions.push(tuple)
-                    }
+                    _ if is_extension(body, tuple) => extensions.push(tuple),
                     operator if operator.is_comparison() => comparisons.push(tuple),
                     _ => {}
                 }
             }
         }
-        extensions.into_iter().for_each(|extension| widener.replace_extension(body, extension));
+        let mut next = 0;
+        while let Some(&extension) = extensions.get(next) {
+            let first_new = body.tuples.len();
+            widener.replace_extension(body, extension);
+            // What an inner loop now extends in its preheader may vary in the loop around it.
+            extensions.extend(body.tuples.keys().skip(first_new).filter(|&tuple| is_extension(body, tuple)));
+            next += 1;
+        }
         if widener.twins.is_empty() {
             return Changed::Nothing;
         }
         comparisons.into_iter().for_each(|comparison| _ = widener.widen_comparison(body, comparison));
         Changed::Tuples
     })
+}
+
+fn is_extension(body: &Body, tuple: Tuple) -> bool {
+    matches!(body[tuple].operator, Operator::SignExtend | Operator::ZeroExtend) && body[tuple].ty == Type::I64
 }
 
 fn promise(view: View) -> Flags {
@@ -65,6 +74,7 @@ impl Widener<'_> {
             (body.operand(extension, 0), View::exact(body[extension].operator == Operator::SignExtend));
         let home = self.forest.loops.innermost(body.block_of[extension]);
         if body[narrow].ty == Type::I32
+            && home != Loop::ROOT
             && let Some(shape) = self.forest.shape(body, home)
             && let Some(variable) = self.variable_in(body, &shape, narrow, view, DEEPEST)
             && (self.twins.contains_key(&variable) || self.widen_phi(body, variable, view).is_some())
@@ -125,8 +135,10 @@ impl Widener<'_> {
 
         body[shape.header].phis.retain(|&other| other != phi);
         body[shape.header].tuples.insert(0, phi);
+        let kept = if view == View::Signed { Flags::NO_SIGNED_WRAP } else { Flags::NO_UNSIGNED_WRAP };
         for (narrow, value) in [(phi, wide), (next, wide_next)] {
-            body[narrow] = TupleData::new(Operator::Truncate, Type::I32, &[value]).at(body[narrow].position);
+            body[narrow] =
+                TupleData::new(Operator::Truncate, Type::I32, &[value]).with_flags(kept).at(body[narrow].position);
             self.twins.insert(narrow, Wide { value, view, shape });
         }
         Some(())

@@ -95,6 +95,7 @@ impl Facts {
                     }
                 }
                 Operator::SignExtend if body[data.raw[0]].ty != Type::Bool => {}
+                Operator::Truncate if data.flags.has(Flags::NO_SIGNED_WRAP) && is_ranged(body[data.raw[0]].ty) => {}
                 Operator::ZeroExtend
                     if body[data.raw[0]].ty != Type::Bool
                         && self.recorded(body, body.resolve(data.raw[0])).is_natural() => {}

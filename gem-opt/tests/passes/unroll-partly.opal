@@ -50,22 +50,23 @@ b2:
     %18 = ne %17, %1
     branch %18, b2, b3
 b3:
-    %19 = eq %1, %p1
-    branch %19, b6, b4 chance 5000
+    %19 = add %1, -1
+    %20 = eq %1, %p1
+    branch %20, b6, b4 chance 5000
 b4:
-    %20 = phi.i64 b1: 0, b3: %16
+    %21 = phi.i64 b1: 0, b3: %1
     jump b5
 b5:
-    %21 = phi.i64 b4: %20, b5: %24
-    %22 = shl %21, 4
-    %23 = offset %p0, %22
-    store %23, %21
-    %24 = add nsw %21, 1
-    %25 = lt %24, %p1
-    branch %25, b5, b6 chance 5000
+    %22 = phi.i64 b4: %21, b5: %25
+    %23 = shl %22, 4
+    %24 = offset %p0, %23
+    store %24, %22
+    %25 = add nsw %22, 1
+    %26 = lt %25, %p1
+    branch %26, b5, b6 chance 5000
 b6:
-    %26 = phi.i64 b3: %13, b5: %21
-    return %26
+    %27 = phi.i64 b3: %19, b5: %22
+    return %27
 b7:
     return 0
 }

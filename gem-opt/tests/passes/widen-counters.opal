@@ -27,7 +27,7 @@ b1:
     jump b2
 b2:
     %2 = phi.i64 b1: 0, b2: %7
-    %3 = trunc.i32 %2
+    %3 = trunc.i32 nsw %2
     %4 = add nsw %2, 2
     %5 = offset %p0, %4
     %6 = trunc.i8 %3

@@ -81,6 +81,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 }
 
 fn survey(body: &Body, forest: &Forest, shape: &Shape, uses: &Table<Tuple, u32>) -> Option<Survey> {
+    (forest.frequencies.trips(shape.id) >= 3.0).then_some(())?;
     let mut inductions = Inductions::new(&forest.loops, *shape);
     let mut variables: Vec<Variable> = Vec::new();
     for phi in live_phis(body, shape.header).into_iter().take(MOST_STREAMS * 2) {

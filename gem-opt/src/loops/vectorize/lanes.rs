@@ -8,6 +8,7 @@ use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 
 use super::Plan;
+use super::equivalents::equivalent;
 use super::vectors::{Parts, Vectors, lane_of};
 use crate::fold::Emitter;
 use crate::loops::induction::{Inductions, View};
@@ -35,6 +36,7 @@ pub(super) struct Lanes<'a, 'b> {
     depth: u32,
     extents: FxHashMap<Tuple, Extent>,
     made: FxHashMap<(Tuple, Type), Parts>,
+    equivalents: FxHashMap<Tuple, Tuple>,
 }
 
 fn doubled(lane: Type) -> Option<Type> {
@@ -43,7 +45,7 @@ fn doubled(lane: Type) -> Option<Type> {
 
 impl<'a, 'b> Lanes<'a, 'b> {
     pub fn new(vectors: Vectors<'a>, inductions: &'a mut Inductions<'b>, plan: &Plan, strips: &Strips) -> Self {
-        let (extents, made) = (FxHashMap::default(), FxHashMap::default());
+        let (extents, made, equivalents) = Default::default();
         let mut lanes = Lanes {
             vectors,
             inductions,
@@ -53,21 +55,29 @@ impl<'a, 'b> Lanes<'a, 'b> {
             depth: 0,
             extents,
             made,
+            equivalents,
         };
         for &tuple in &plan.tuples {
-            let body = &*lanes.vectors.body;
-            if body[tuple].operator.is_pure() {
-                let interval = if is_ranged(body[tuple].ty) {
-                    Interval::of_result(body, tuple, |operand| lanes.extent(operand).interval)
-                } else {
-                    Interval::ALL
-                };
-                let source_size =
-                    body.operands(tuple).map(|operand| lanes.extent(operand).source_size).max().unwrap_or(0);
-                lanes.extents.insert(tuple, Extent { interval, source_size });
+            if lanes.vectors.body[tuple].operator.is_pure() {
+                lanes.measure(tuple);
+                let first = lanes.extent(lanes.vectors.body.operand(tuple, 0)).interval;
+                for part in equivalent(lanes.vectors.body, tuple, first).into_iter().flatten() {
+                    lanes.measure(part);
+                    lanes.equivalents.insert(tuple, part);
+                }
             }
         }
         lanes
+    }
+
+    fn measure(&mut self, tuple: Tuple) {
+        let body = &*self.vectors.body;
+        let interval = match is_ranged(body[tuple].ty) {
+            true => Interval::of_result(body, tuple, |operand| self.extent(operand).interval),
+            false => Interval::ALL,
+        };
+        let source_size = body.operands(tuple).map(|operand| self.extent(operand).source_size).max().unwrap_or(0);
+        self.extents.insert(tuple, Extent { interval, source_size });
     }
 
     fn extent(&self, value: Tuple) -> Extent {
@@ -111,6 +121,7 @@ impl<'a, 'b> Lanes<'a, 'b> {
         self.depth += 1;
         let parts = match self.vectors.body[value].ty {
             _ if self.inductions.is_invariant(self.vectors.body, value) => self.splat(value, lane),
+            _ if let Some(&equivalent) = self.equivalents.get(&value) => self.get(equivalent, lane),
             Type::Bool => self.mask(value, lane),
             ty if ty.is_float() => self.float(value, lane),
             ty => self.integer(value, lane_of(ty)?, lane),
@@ -209,6 +220,26 @@ impl<'a, 'b> Lanes<'a, 'b> {
         self.vectors.interleave(Type::I32, &low, &high)
     }
 
+    /// If a right shift leaves only bits of the upper half of a product of half words, whether that is signed.
+    fn takes_upper_half(&self, shift: Tuple, operands: &[Tuple]) -> Option<bool> {
+        let (body, is_signed) = (&*self.vectors.body, self.vectors.body[shift].operator == Operator::ShiftRight);
+        let is_far = body.integer_value(operands[1]).is_some_and(|count| (16..32).contains(&count));
+        (is_far && body[shift].ty == Type::I32 && body[operands[0]].operator == Operator::Mul).then_some(())?;
+        let factors: Parts = body.operands(operands[0]).collect();
+        let extension =
+            self.fit_natively(&factors, Type::I16).filter(|_| self.vectors.has(Operator::MulHigh, Type::I16))?;
+        (if is_signed { extension } else { factors.iter().all(|&factor| self.is_natural(factor)) }).then_some(is_signed)
+    }
+
+    fn upper_half(&mut self, operands: &[Tuple], is_signed: bool) -> Option<Parts> {
+        use Operator::*;
+        let (product, shift) = if is_signed { (MulHigh, ShiftRight) } else { (UnsignedMulHigh, UnsignedShiftRight) };
+        let halves = self.same_operator(operands[0], product, Type::I16)?;
+        let rest = self.vectors.body.integer_value(operands[1])? as u128 - 16;
+        let counts = Parts::from_elem(self.vectors.literal(Type::I16, |_| rest)?, halves.len());
+        if rest == 0 { Some(halves) } else { self.vectors.pairwise(shift, &halves, &counts) }
+    }
+
     /// Whether the values are computed from nothing wider than `lane`, and how they extend from it, if they fit it.
     pub fn fit_natively(&self, values: &[Tuple], lane: Type) -> Option<bool> {
         self.part_count(lane)?;
@@ -247,6 +278,10 @@ impl<'a, 'b> Lanes<'a, 'b> {
             }
             SignExtend | ZeroExtend if lane.size() > source.size() => self.widened(value, lane, operator == SignExtend),
             SignExtend | ZeroExtend | Truncate => self.get(operands[0], lane),
+            FloatToSigned if source == Type::F64 && lane == Type::I32 && own.size() <= 4 => {
+                let doubles = self.get(operands[0], source)?;
+                self.vectors.narrow(DoublesToWords, lane, &doubles)
+            }
             Bitcast | FloatToSigned if source.size() == lane.size() && source.is_float() => {
                 let floats = self.get(operands[0], source)?;
                 self.vectors.each(operator, lane, &floats)
@@ -255,6 +290,13 @@ impl<'a, 'b> Lanes<'a, 'b> {
                 && let Some(is_signed) = self.extension_from(&[value], half) =>
             {
                 self.widened(value, lane, is_signed && !self.extent(value).interval.is_natural())
+            }
+            ShiftRight | UnsignedShiftRight if let Some(is_signed) = self.takes_upper_half(value, &operands) => {
+                match lane {
+                    Type::I8 => self.narrowed(value, lane),
+                    Type::I16 => self.upper_half(&operands, is_signed),
+                    _ => self.widened(value, lane, is_signed),
+                }
             }
             Min | Max if let Some((saturation, unconfined)) = self.saturation(value, lane) => {
                 self.saturated(saturation, unconfined, lane)

@@ -10,6 +10,7 @@
 
 mod access;
 mod dependence;
+mod equivalents;
 mod lanes;
 mod reduction;
 pub(crate) mod straight;
@@ -152,30 +153,9 @@ fn build(body: &mut Body, context: &Context, forest: &Forest, shape: &Shape, pla
     for (reduction, parts) in plan.reductions.iter().zip(totals) {
         last.set(reduction.next, reduction.finish(&mut vectors, shape, &parts)?);
     }
-    set_final_inductions(body, &mut inductions, &strips, &mut last)?;
+    strips.set_final_inductions(body, &mut inductions, &mut last).then_some(())?;
     let condition =
         dependence::emit(&mut Emitter::at_end(body, shape.preheader), &plan.overlap_tests, strips.iterations);
     strips.finish(body, shape, condition, &last);
     Some(true)
-}
-
-/// Computes what else is used after the vector loop, all of which must be induction variables.
-fn set_final_inductions(
-    body: &mut Body,
-    inductions: &mut Inductions,
-    strips: &Strips,
-    last: &mut Copies,
-) -> Option<()> {
-    let header = inductions.shape.header;
-    let iteration = Emitter::at_end(body, strips.after).add_literal(strips.whole, -1);
-    for successor in body[header].successors.clone() {
-        for phi in live_phis(body, successor) {
-            let value = body.operand(phi, body.predecessor_index(header, successor));
-            if last.of(value) == value && !inductions.is_invariant(body, value) {
-                let (values, ty) = (inductions.of(body, value, View::Low)?, body[value].ty);
-                last.set(value, values.emit_at(&mut Emitter::at_end(body, strips.after), ty, iteration));
-            }
-        }
-    }
-    Some(())
 }

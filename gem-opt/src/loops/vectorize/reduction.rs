@@ -30,6 +30,15 @@ impl Reduction {
             let operator = match (body[tuple].operator, &depends[..]) {
                 _ if !depends.contains(&true) => continue,
                 (Operator::Select, [false, true, true]) => None,
+                // Each lane holds one of two literals, and the one that it does not start with wins.
+                (Operator::Select, [false, kept, other]) if kept != other && tuple == next && chain.len() == 1 => {
+                    let set = body.integer_value(body.operand(tuple, 1 + usize::from(*kept)))?;
+                    Some(if set > body.integer_value(shape.entry_value(body, phi))? {
+                        Operator::Max
+                    } else {
+                        Operator::Min
+                    })
+                }
                 (Operator::Add | Operator::Sub, [true, false]) | (Operator::Add, [false, true]) => Some(Operator::Add),
                 (operator, [true, false] | [false, true])
                     if operator.is_associative(ty) && operator != Operator::Mul =>

@@ -6,7 +6,7 @@
 //! Preserves: the flow graph. Cost: near linear; trees and the distances that accesses move are bounded.
 //! Paper: Larsen and Amarasinghe, "Exploiting Superword Level Parallelism with Multimedia Instruction Sets", 2000.
 
-use gem_il::internal::{Block, Body, Machine, Table, TupleData, attribute};
+use gem_il::internal::{Block, Body, Loop, Loops, Machine, Table, TupleData, attribute};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -35,6 +35,7 @@ enum Kind {
 struct Tree<'a> {
     machine: &'a dyn Machine,
     uses: &'a Table<Tuple, u32>,
+    loops: &'a Loops,
     block: Block,
     ty: Type,
     nodes: Vec<(Kind, Bundle)>,
@@ -65,7 +66,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                 if uses.is_empty() {
                     body.count_uses(&mut uses);
                 }
+                let loops = context.loops(body);
                 let tree = Tree {
+                    loops: &loops,
                     machine: context.unit.machine,
                     uses: &uses,
                     block,
@@ -141,6 +144,8 @@ impl Tree<'_> {
             self.gain -=
                 i32::from(!self.ty.lane().is_float() && scalars.iter().any(|&scalar| body[scalar].bits() != 0));
             Kind::Literal
+        } else if scalars.iter().all(|&scalar| self.is_invariant(body, scalar)) {
+            Kind::Gather
         } else if scalars.iter().all(|&scalar| scalar == first) {
             self.gain -= cost(Operator::Splat)?;
             Kind::Splat
@@ -161,6 +166,15 @@ impl Tree<'_> {
         self.nodes.push((kind, scalars));
         (self.nodes.len() <= MOST_NODES && self.gain > -(MOST_NODES as i32) && self.gain < 16 * MOST_NODES as i32)
             .then_some(self.nodes.len() - 1)
+    }
+
+    /// Whether the block is in a loop that the value is not, so that a vector of it will be hoisted.
+    fn is_invariant(&self, body: &Body, value: Tuple) -> bool {
+        let around = self.loops.innermost(self.block);
+        around != Loop::ROOT
+            && !self.loops.has_children(around)
+            && !self.loops.contains(around, body.block_of[value])
+            && self.machine.cost(Operator::InsertLane, self.ty).is_some()
     }
 
     /// What it saves to do a bundle of one operator as a vector, if that is possible.
