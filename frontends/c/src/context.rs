@@ -1,6 +1,6 @@
 //! What every phase of one translation shares: the dialect, the names, the locations and the way to report.
 
-use gem_shell::{Diagnostic, Session, Span};
+use gem_shell::{Diagnostic, Session, Severity, Span};
 
 use crate::dialect::Dialect;
 use crate::limits;
@@ -48,6 +48,10 @@ impl<'s, 'a> Context<'s, 'a> {
         self.session.target().long_double == gem_shell::Type::F80
     }
 
+    pub(crate) fn error_count(&self) -> usize {
+        self.errors
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.session.has_errors()
     }
@@ -89,10 +93,13 @@ impl<'s, 'a> Context<'s, 'a> {
             return;
         }
         let message = format!("{} [-W{name}]", message.into());
-        if options.switch("-W", &format!("error={name}")) == Some(true) {
-            self.error(location, message);
-        } else {
-            self.report(location, Diagnostic::warning(self.locations.span(location), message));
+        match options.switch("-W", &format!("error={name}")) {
+            Some(true) => drop(self.error(location, message)),
+            // The session would make a warning an error under `-Werror`.
+            Some(false) if options.switch("-W", "error") == Some(true) => {
+                self.report(location, Diagnostic::new(Severity::Note, self.locations.span(location), message))
+            }
+            _ => self.report(location, Diagnostic::warning(self.locations.span(location), message)),
         }
     }
 

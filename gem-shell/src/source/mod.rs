@@ -7,7 +7,7 @@
 mod decode;
 
 use rustc_hash::FxHashMap;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -132,8 +132,13 @@ impl SourceFile {
 
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
-            let ends = self.text.iter().enumerate().filter(|&(_, &byte)| byte == b'\n');
-            std::iter::once(0).chain(ends.map(|(offset, _)| offset as u32 + 1)).collect()
+            // `skip_until` searches many bytes at a time.
+            let (mut rest, mut starts) = (&self.text[..], vec![0]);
+            while rest.skip_until(b'\n').is_ok_and(|length| length > 0) {
+                let end = self.text.len() - rest.len();
+                starts.extend((self.text[end - 1] == b'\n').then_some(end as u32));
+            }
+            starts.into()
         })
     }
 }

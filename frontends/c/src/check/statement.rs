@@ -42,6 +42,8 @@ pub(crate) struct Body {
     label_uses: Vec<(Id<Label>, Name, Location, Option<Exits>)>,
     first_label: usize,
     label_addresses: u32,
+    /// The errors before the function. After one inside it, a missing label may only have been skipped.
+    earlier_errors: usize,
 }
 
 /// An operand of an `asm` statement.
@@ -79,6 +81,7 @@ impl Checker<'_, '_> {
         }
         self.body.statements.clear();
         self.body.label_uses.clear();
+        self.body.earlier_errors = self.context.error_count();
         self.body.labels = FxHashMap::default();
         (self.body.function, self.body.exits, self.body.label_addresses) = (Some(function), None, 0);
         self.body.first_label = self.program.labels.len();
@@ -94,8 +97,9 @@ impl Checker<'_, '_> {
     }
 
     pub(crate) fn close_function(&mut self, parameters: List<Id<Local>>, passed_as: List<Type>, end: Location) {
+        let is_whole = self.context.error_count() == self.body.earlier_errors;
         for (label, name, location, from) in std::mem::take(&mut self.body.label_uses) {
-            if !self.program.labels[label].is_defined && !self.context.has_errors() {
+            if !self.program.labels[label].is_defined && is_whole {
                 self.context.error_about(location, name, "is not a label of this function");
             } else if let Some(from) = from {
                 self.check_jump(from, self.program.labels[label].exits, location);

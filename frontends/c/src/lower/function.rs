@@ -125,7 +125,7 @@ impl Lowering<'_, '_, '_, '_> {
 
     fn describe(&mut self, id: Id<Local>, is_parameter: bool) {
         let Local { name, ty, location, .. } = self.program.locals[id];
-        if name.is_empty() || self.unit.debug_types.is_none() {
+        if name.is_empty() || !self.unit.names_locals {
             return;
         }
         self.locate(location);

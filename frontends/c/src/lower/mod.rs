@@ -48,11 +48,14 @@ struct Unit<'u, 's, 'a> {
     oracle: TypeOracle,
     /// Present with `-g`.
     debug_types: Option<DebugTypes>,
+    /// The debugger, or the warning about unset variables, wants the names of locals.
+    names_locals: bool,
 }
 
 pub(crate) fn module(context: &mut Context, program: &Program, file: &SourceFile) -> Module {
     let mut module = context.session.new_module();
-    let debug_types = context.session.options().debug_info.then(|| DebugTypes::new(&mut module, file));
+    let options = context.session.options();
+    let debug_types = options.debug_info.then(|| DebugTypes::new(&mut module, file));
     let mut unit = Unit {
         program,
         declared: std::iter::repeat_with(|| None).take(program.globals.len()).collect(),
@@ -63,6 +66,7 @@ pub(crate) fn module(context: &mut Context, program: &Program, file: &SourceFile
         layouts: Layouts::default(),
         oracle: TypeOracle::new(context.dialect.strict_aliasing),
         debug_types,
+        names_locals: options.debug_info || options.has_flag("-Wall") || options.has_flag("-Wuninitialized"),
         context,
     };
     for id in (0..program.globals.len()).map(Id::new) {

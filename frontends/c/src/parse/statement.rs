@@ -41,11 +41,7 @@ impl Parser<'_, '_> {
             self.recovering(|parser| parser.block_item().map(|is_expression| ends_in_expression = is_expression));
         }
         self.expect(Kind::RightBrace)?;
-        Ok(if has_value && ends_in_expression && !self.checker.context.has_errors() {
-            self.checker.block_value(exits)
-        } else {
-            None
-        })
+        Ok(if has_value && ends_in_expression { self.checker.block_value(exits) } else { None })
     }
 
     /// Returns whether the item is an expression statement.

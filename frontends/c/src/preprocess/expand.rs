@@ -215,9 +215,10 @@ impl<'a> Preprocessor<'a> {
             } else if self.scratch.len() == start {
                 self.scratch.push(Token::new(Kind::Placemarker, Name::EMPTY, usage.location));
             }
-            let first = &mut self.scratch[start];
-            first.flags = first.flags & !SPACING | token.flags & SPACING;
-            if after_paste {
+            if !after_paste {
+                let first = &mut self.scratch[start];
+                first.flags = first.flags & !SPACING | token.flags & SPACING;
+            } else {
                 let is_rest = usage.definition.is_variadic && token.name.index() + 1 == usage.arguments.len();
                 self.paste(context, start, token.kind == Kind::Parameter && is_rest)?;
             }

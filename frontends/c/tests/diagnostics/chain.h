@@ -1,0 +1,3 @@
+#define INNER missing
+#define OUTER (INNER + 1)
+int get(void) {return OUTER; }
