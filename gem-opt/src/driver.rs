@@ -98,16 +98,21 @@ impl Worker {
         timed(options, &mut report, "(expand)", || body.expand(symbol, routine));
         // The passes that have run since the last change, or that made it.
         let mut settled: Vec<&str> = Vec::new();
+        let mut has_sequels = false;
         for pass in passes {
             let Action::Routine(run) = pass.action else { continue };
             context.pass = pass.name;
-            if !settled.contains(&pass.name) || options.passes.is_some() {
-                let changed = timed(options, &mut report, pass.name, || run(body, &mut context));
+            let mut changed = Changed::Nothing;
+            if !settled.contains(&pass.name) && (has_sequels || !pass.is_sequel) || options.passes.is_some() {
+                changed = timed(options, &mut report, pass.name, || run(body, &mut context));
                 context.invalidate(changed);
                 if changed != Changed::Nothing {
                     settled.clear();
                 }
                 settled.push(pass.name);
+            }
+            if !pass.is_sequel {
+                has_sequels = changed == Changed::Flow;
             }
             inspect(body, &mut context)?;
         }

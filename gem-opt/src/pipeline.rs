@@ -16,6 +16,8 @@ pub(crate) struct Pass {
     pub name: &'static str,
     pub action: Action,
     levels: u8,
+    /// It only tidies up after the last pass that is not such a sequel, so it runs only if that changed the flow graph.
+    pub is_sequel: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -39,11 +41,15 @@ const BASIC: u8 = FULL | levels(&[Level::O1]);
 const EVERY: u8 = BASIC | levels(&[Level::O0]);
 
 const fn pass(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, levels: u8) -> Pass {
-    Pass { name, action: Action::Routine(run), levels }
+    Pass { name, action: Action::Routine(run), levels, is_sequel: false }
+}
+
+const fn then(name: &'static str, run: fn(&mut Body, &mut Context) -> Changed, levels: u8) -> Pass {
+    Pass { is_sequel: true, ..pass(name, run, levels) }
 }
 
 const fn stage(name: &'static str, run: fn(&mut gem_il::Module), levels: u8) -> Pass {
-    Pass { name, action: Action::Module(run), levels }
+    Pass { name, action: Action::Module(run), levels, is_sequel: false }
 }
 
 #[rustfmt::skip]
@@ -79,9 +85,17 @@ const PIPELINE: &[Pass] = &[
     pass("clean-flow",          flow::clean::run,                   FULL),
     pass("reassociate",         scalar::reassociate::run,           FULL),
     pass("invert-loops",        loops::invert::run,                 BASIC),
+    then("simplify",            simplify::run,                      BASIC),
+    then("clean-flow",          flow::clean::run,                   BASIC),
     pass("unroll-short-loops",  loops::unroll::run_on_short_loops,  FULL),
-    pass("simplify",            simplify::run,                      BASIC),
-    pass("clean-flow",          flow::clean::run,                   BASIC),
+    then("simplify",            simplify::run,                      FULL),
+    then("build-ssa",           ssa::run,                           FULL),
+    then("remove-dead",         scalar::dead::run,                  FULL),
+    then("clean-flow",          flow::clean::run,                   FULL),
+    then("unroll-short-loops",  loops::unroll::run_on_short_loops,  FULL),
+    then("simplify",            simplify::run,                      FULL),
+    then("build-ssa",           ssa::run,                           FULL),
+    then("clean-flow",          flow::clean::run,                   FULL),
     pass("propagate-ranges",    ranges::run,                        FULL),
     pass("hoist-invariants",    loops::hoist::run,                  BASIC),
     pass("promote-memory",      loops::promote::run,                FULL),
@@ -94,11 +108,18 @@ const PIPELINE: &[Pass] = &[
     pass("form-switches",       flow::chains::run,                  FULL),
     pass("hoist-heads",         flow::tails::hoist_heads,           FULL),
     pass("convert-branches",    branches::if_conversion::run,       BASIC),
-    pass("remove-dead",         scalar::dead::run,                  FULL),
+    then("simplify",            simplify::run,                      FULL),
+    then("remove-dead",         scalar::dead::run,                  FULL),
     pass("replace-idioms",      loops::idioms::run,                 FULL),
     pass("final-values",        loops::final_values::run,           FULL),
     pass("vectorize-loops",     loops::vectorize::run,              SPEED),
     pass("unroll-fully",        loops::unroll::run_fully,           SPEED),
+    then("simplify",            simplify::run,                      SPEED),
+    then("build-ssa",           ssa::run,                           SPEED),
+    then("remove-dead",         scalar::dead::run,                  SPEED),
+    then("clean-flow",          flow::clean::run,                   SPEED),
+    then("hoist-invariants",    loops::hoist::run,                  SPEED),
+    then("vectorize-loops",     loops::vectorize::run,              SPEED),
     pass("carry-fetches",       loops::carry::run,                  FULL),
     pass("unroll-partly",       loops::unroll::run_partly,          SPEED),
     pass("expand-division",     scalar::division::run,              BASIC),

@@ -98,7 +98,7 @@ impl Cleaner {
         while let Some(&empty) = body[target].predecessors.get(index) {
             // A loop keeps a latch that several paths share.
             let is_latch = self.ranks[empty] >= self.ranks[target] && body[empty].predecessors.len() > 1;
-            if empty == target || is_latch || !only_jumps(body, empty) {
+            if empty == target || is_latch || !only_jumps(body, empty) || self.is_preheader(body, empty, target) {
                 index += 1;
                 continue;
             }
@@ -123,6 +123,13 @@ impl Cleaner {
                 index += 1;
             }
         }
+    }
+
+    /// Whether a block is the one way into a cycle. The loop passes would only put it back.
+    fn is_preheader(&self, body: &Body, block: Block, header: Block) -> bool {
+        let is_inside = |&from: &Block| self.ranks[from] >= self.ranks[header];
+        let mut others = body[header].predecessors.iter().filter(|&&from| from != block).peekable();
+        !is_inside(&block) && others.peek().is_some() && others.all(is_inside)
     }
 
     /// `Body::successor_index`, without searching a large switch again for each of its arms.

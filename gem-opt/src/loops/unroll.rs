@@ -26,6 +26,8 @@ const LARGEST_UNROLLED: u32 = 160;
 const LEVELS: usize = 3;
 /// The size that partial unrolling aims at.
 const LARGEST_STRIP: u32 = 24;
+/// How many instructions run in a cycle. A loop that waits for a chain of values gets its test for nothing.
+const ISSUE_WIDTH: u32 = 4;
 
 pub(crate) fn run_on_short_loops(body: &mut Body, context: &mut Context) -> Changed {
     unroll_nests(body, context, MOST_SHORT_TRIPS)
@@ -152,7 +154,7 @@ fn drop_phis(body: &mut Body, block: gem_il::internal::Block) {
 
 pub(crate) fn run_partly(body: &mut Body, context: &mut Context) -> Changed {
     Forest::visit(body, context, |body, context, forest| {
-        let plan = |body: &Body, _: &mut Context, shape: &Shape| strip_width(body, forest, shape);
+        let plan = |body: &Body, context: &mut Context, shape: &Shape| strip_width(body, context, forest, shape);
         forest.transform(body, context, plan, |body, context, shape, (count, width)| {
             context.remark(body, shape.position(body), || format!("unrolled a loop {width} times"));
             unroll_partly(body, forest, &shape, &count, width);
@@ -160,15 +162,17 @@ pub(crate) fn run_partly(body: &mut Body, context: &mut Context) -> Changed {
     })
 }
 
-fn strip_width(body: &Body, forest: &Forest, shape: &Shape) -> Option<(TripCount, u32)> {
+fn strip_width(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> Option<(TripCount, u32)> {
     let is_plain = |tuple: Tuple| {
         let data = &body[tuple];
         let is_slow = matches!(
             data.operator,
             Operator::Div | Operator::UnsignedDiv | Operator::Rem | Operator::UnsignedRem | Operator::Sqrt
         );
-        data.operator.is_pure() && !is_slow
-            || matches!(data.operator, Operator::Fetch | Operator::Store | Operator::Branch)
+        let is_scalar = !data.ty.is_vector() && body.operands(tuple).all(|operand| !body[operand].ty.is_vector());
+        is_scalar
+            && (data.operator.is_pure() && !is_slow
+                || matches!(data.operator, Operator::Fetch | Operator::Store | Operator::Branch))
     };
     (shape.latch == shape.header && !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 8.0)
         .then_some(())?;
@@ -179,7 +183,24 @@ fn strip_width(body: &Body, forest: &Forest, shape: &Shape) -> Option<(TripCount
         |&tuple: &Tuple| body[tuple].ty == gem_il::Type::Void || inductions.of(body, tuple, View::Low).is_none();
     let work = (shape.tuples(body, &forest.loops).filter(is_work).count() as u32).saturating_sub(2);
     let width = [4, 2].into_iter().find(|width| work > 0 && width * work <= LARGEST_STRIP)?;
-    Some((count, width))
+    let is_hidden = ISSUE_WIDTH * recurrence_latency(body, context, shape) >= work + 4;
+    (!is_hidden).then_some((count, width))
+}
+
+/// The most cycles that a value of the next iteration must wait for its own value in this one.
+fn recurrence_latency(body: &Body, context: &Context, shape: &Shape) -> u32 {
+    let latency_of = |phi: Tuple| {
+        let mut ready: SmallVec<[(Tuple, u32); 16]> = smallvec::smallvec![(phi, 0)];
+        let time = |ready: &[(Tuple, u32)], value| ready.iter().find(|entry| entry.0 == value).map(|entry| entry.1);
+        for &tuple in &body[shape.header].tuples {
+            if let Some(start) = body.operands(tuple).filter_map(|operand| time(&ready, operand)).max() {
+                let cost = context.unit.machine.cost(body[tuple].operator, body[tuple].ty).unwrap_or(1);
+                ready.push((tuple, start + cost * size_of(body, tuple).min(1)));
+            }
+        }
+        time(&ready, shape.next_value(body, phi))
+    };
+    live_phis(body, shape.header).into_iter().filter_map(latency_of).max().unwrap_or(0)
 }
 
 fn unroll_partly(body: &mut Body, forest: &Forest, shape: &Shape, count: &TripCount, width: u32) {

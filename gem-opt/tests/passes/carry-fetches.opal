@@ -2,16 +2,18 @@
 ; remarks
 
 routine @fires_running_total(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %a = fetch.i32 %pi; %b = fetch.i32 %pi+4; %sum = add %a, %b; store %pi+4, %sum
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @fires_bubble(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, on: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, on: %next
     %x = shl %i, 2; %pi = offset %p, %x; %a = fetch.i32 %pi; %b = fetch.i32 %pi+4; %falls = lt %b, %a; branch %falls, swap, on
 swap: store %pi, %b; store %pi+4, %a; jump on
 on: store %pi-4, %a
@@ -20,8 +22,9 @@ done: return
 none: return
 }
 routine @stays_past_other_store(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %qi = offset %q, %x; %a = fetch.i32 %pi; store %pi+4, %a; store %qi+4, 1:i32
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return

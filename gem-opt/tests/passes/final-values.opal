@@ -2,23 +2,26 @@
 ; remarks
 
 routine @fires_sum_of_counter(%n: i64) -> i64 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 5, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 5, loop: %sum
     %sum = add %s, %i
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %sum
 none: return 0
 }
 routine @fires_long_stride(%n: i32) -> i32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i32 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i32 start: 0, loop: %next
     %next = add nsw %i, 3; %more = lt %next, %n; branch %more, loop, done
 done: return %next
 none: return 0
 }
 routine @stays_product(%n: i64) -> i64 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 1, loop: %product
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 1, loop: %product
     %product = mul %s, 3
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %product

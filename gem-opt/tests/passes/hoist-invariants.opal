@@ -6,8 +6,9 @@ routine @fail(i32, ptr, i32) no_return cold
 routine @outside(i64)
 
 routine @fires_fetch_of_other_class(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %v = fetch.i32 %q tag0; %w = sext.i64 %v
     %x = shl %i, 3; %pi = offset %p, %x; store %pi, %w tag1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -15,8 +16,9 @@ done: return
 none: return
 }
 routine @stays_fetch_of_same_class(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %v = fetch.i64 %q tag1; %w = add %v, %i
     %x = shl %i, 3; %pi = offset %p, %x; store %pi, %w tag1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -24,24 +26,27 @@ done: return
 none: return
 }
 routine @fires_first_check(%k: i64, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %ok = ult %k, 5; check %ok, @fail, 1; call @outside(%i)
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_check_after_call(%k: i64, %n: i64) {
-entry: %ok = ult %k, 5; %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %ok = ult %k, 5; %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     call @outside(%i); check %ok, @fail, 1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_guarded_division(%k: i64, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, on: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, on: %next
     %ok = lt %i, %k; branch %ok, divide, on
 divide: %v = div 100, %k; call @outside(%v); jump on
 on: call @outside(%i)

@@ -8,6 +8,14 @@ test: %i = phi.i64 entry: 0, body: %next; %twice = shl %i, 1; %more = lt %twice,
 body: call @outside(%twice); %next = add %i, 1; jump test
 done: return %twice
 }
+routine @fires_nest_that_shares_a_block(%n: i64) -> i64 {
+entry: jump outer
+outer: %i = phi.i64 entry: 0, inner: %next; %more = lt %i, %n; branch %more, start, done
+start: jump inner
+inner: %j = phi.i64 start: %i, body: %next; %next = add %j, 2; %again = lt %j, 3; branch %again, body, outer
+body: call @outside(%j); jump inner
+done: return %i
+}
 routine @fires_two_latches(%n: i64) -> i64 {
 entry: jump test
 test: %i = phi.i64 entry: 0, odd: %next, even: %far; %more = lt %i, %n; branch %more, body, done
@@ -17,8 +25,9 @@ even: call @outside(%i); %far = add %i, 3; jump test
 done: return %i
 }
 routine @stays_test_at_bottom(%n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     call @outside(%i)
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
@@ -40,6 +49,30 @@ b1:
 b2:
     %6 = phi.i64 b0: 0, b1: %4
     return %6
+}
+routine @fires_nest_that_shares_a_block(%p0: i64) -> i64 {
+b0:
+    %0 = lt 0, %p0
+    branch %0, b1, b4
+b1:
+    %1 = phi.i64 b0: 0, b3: %8
+    %2 = add %1, 2
+    %3 = lt %1, 3
+    branch %3, b2, b3
+b2:
+    %4 = phi.i64 b1: %1, b2: %5
+    %5 = phi.i64 b1: %2, b2: %6
+    call @outside(%4)
+    %6 = add %5, 2
+    %7 = lt %5, 3
+    branch %7, b2, b3
+b3:
+    %8 = phi.i64 b1: %2, b2: %6
+    %9 = lt %8, %p0
+    branch %9, b1, b4
+b4:
+    %10 = phi.i64 b0: 0, b3: %8
+    return %10
 }
 routine @fires_two_latches(%p0: i64) -> i64 {
 b0:

@@ -2,16 +2,18 @@
 ; remarks
 
 routine @fires_large_factor(%n: i64) -> i64 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 1, loop: %h
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 1, loop: %h
     %h = mul %s, 1099511628211
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %h
 none: return 0
 }
 routine @stays_small_factor(%n: i64) -> i64 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i64 entry: 1, loop: %h
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 1, loop: %h
     %h = mul %s, 33
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %h

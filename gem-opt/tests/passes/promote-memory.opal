@@ -5,8 +5,9 @@ tag1 = "long" reads {1} writes {1}
 routine @fail(i32, ptr, i32) no_return cold
 
 routine @fires_total(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %qi = offset %q, %x; %v = fetch.i32 %qi tag0; %w = sext.i64 %v
     %old = fetch.i64 %p tag1; %new = add %old, %w; store %p, %new tag1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -14,8 +15,9 @@ done: return
 none: return
 }
 routine @stays_total_that_may_be_written(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 3; %qi = offset %q, %x; store %qi, %i tag1
     %old = fetch.i64 %p tag1; %new = add %old, %i; store %p, %new tag1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -23,8 +25,9 @@ done: return
 none: return
 }
 routine @fires_but_stores_before_check(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %old = fetch.i64 %p tag1; %new = add %old, %i; store %p, %new tag1
     %ok = ult %i, 5; check %ok, @fail, 1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done

@@ -3,8 +3,9 @@
 routine @fail(i32, ptr, i32) no_return cold
 
 routine @fires_index_below_length(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %ok = ult %i, %n; check %ok, @fail, 1; %wraps = add_overflows %i, 1; %fits = not %wraps
     check %fits, @fail, 2; %pi = offset %p, %i; store %pi, 1:i8
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -30,17 +31,19 @@ done: return 0
 routine @fires_index_below_length(%p0: ptr, %p1: i64) {
 b0:
     %0 = lt 0, %p1
-    branch %0, b1, b3
+    branch %0, b1, b4
 b1:
-    %1 = phi.i64 b0: 0, b1: %3
+    jump b2
+b2:
+    %1 = phi.i64 b1: 0, b2: %3
     %2 = offset %p0, %1
     store %2, 1:i8
     %3 = add nsw nuw %1, 1
     %4 = lt %3, %p1
-    branch %4, b1, b2
-b2:
-    return
+    branch %4, b2, b3
 b3:
+    return
+b4:
     return
 }
 routine @fires_chain_of_bounds(%p0: i32, %p1: i32, %p2: i32) -> i32 {

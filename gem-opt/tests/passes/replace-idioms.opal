@@ -2,40 +2,45 @@
 ; remarks
 
 routine @fires_fill(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; store %pi, 0:i32
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_uneven_bytes(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; store %pi, 7:i32
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @fires_copy(%p: no_alias ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %qi = offset %q, %x; %v = fetch.i32 %qi; store %pi, %v
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @fires_move_down(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi+4; store %pi, %v
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_smear_up(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi; store %pi+4, %v
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return

@@ -3,24 +3,27 @@
 ; arguments: 0, 1, 7, 8, 16, 21, 37
 
 routine @fires_with_overlap_test(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %qi = offset %q, %x; %v = fetch.i32 %qi; %w = add %v, 3; store %pi+4, %w
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @fires_widening_sum(%p: ptr, %n: i64) -> i32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i32 entry: 9, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i32 start: 9, loop: %sum
     %x = shl %i, 1; %pi = offset %p, %x; %v = fetch.i16 %pi; %w = sext.i32 %v; %sum = add %s, %w
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %sum
 none: return 0
 }
 routine @fires_narrow_average(%p: no_alias ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %pi = offset %p, %i; %qi = offset %q, %i; %a = fetch.i8 %qi; %b = fetch.i8 %qi+4; %c = zext.i32 %a; %d = zext.i32 %b
     %sum = add %c, %d; %half = ushr %sum, 1; %byte = trunc.i8 %half; store %pi, %byte
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -28,8 +31,9 @@ done: return
 none: return
 }
 routine @fires_floats_backwards(%p: no_alias ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %y = neg %x; %qi = offset %q, %y; %v = fetch.i32 %qi
     %f = int_to_float.f32 %v; %g = mul %f, 0.3; store %pi, %g
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -37,8 +41,9 @@ done: return
 none: return
 }
 routine @fires_distances(%p: ptr, %q: ptr, %n: i64) -> i32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i32 entry: 9, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i32 start: 9, loop: %sum
     %pi = offset %p, %i; %qi = offset %q, %i; %a = fetch.i8 %pi; %b = fetch.i8 %qi; %c = zext.i32 %a; %d = zext.i32 %b
     %e = sub %c, %d; %f = abs %e; %sum = add %s, %f
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -46,8 +51,9 @@ done: return %sum
 none: return 0
 }
 routine @fires_dot_product(%p: ptr, %q: ptr, %n: i64) -> i32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.i32 entry: 9, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i32 start: 9, loop: %sum
     %x = shl %i, 1; %pi = offset %p, %x; %qi = offset %q, %x; %a = fetch.i16 %pi; %b = fetch.i16 %qi; %c = sext.i32 %a; %d = sext.i32 %b
     %e = mul %c, %d; %sum = add %s, %e
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -55,8 +61,9 @@ done: return %sum
 none: return 0
 }
 routine @fires_saturation(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %pi = offset %p, %i; %a = fetch.i8 %pi; %b = zext.i32 %a; %c = mul %b, 3000; %d = add %c, -5900
     %e = min %d, 255; %f = max %e, 0; %g = trunc.i8 %f; store %pi, %g
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -64,8 +71,9 @@ done: return
 none: return
 }
 routine @fires_words_to_doubles(%p: no_alias ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 3; %pi = offset %p, %x; %y = shl %i, 2; %qi = offset %q, %y; %v = fetch.i32 %qi; %w = add %v, -9
     %f = int_to_float.f64 %w; store %pi, %f
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -73,8 +81,9 @@ done: return
 none: return
 }
 routine @fires_fields_of_records(%p: ptr, %q: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = mul %i, 3; %qi = offset %q, %x; %y = shl %i, 1; %pi = offset %p, %y
     %a = fetch.i8 %qi; store %pi+1, %a; %b = fetch.i8 %qi+1; %c = add %a, %b; store %pi, %c
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -82,32 +91,36 @@ done: return
 none: return
 }
 routine @fires_sum_of_quotients(%p: ptr, %n: i64) -> f32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.f32 entry: 0.5, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.f32 start: 0.5, loop: %sum
     %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi; %f = int_to_float.f32 %v; %g = div %f, 7.0; %sum = add %s, %g
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %sum
 none: return 0
 }
 routine @stays_store_with_gaps(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 3; %pi = offset %p, %x; store %pi, 1:i32
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_float_sum(%p: ptr, %n: i64) -> f32 {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next; %s = phi.f32 entry: 0.5, loop: %sum
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.f32 start: 0.5, loop: %sum
     %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.f32 %pi; %sum = add %s, %v
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return %sum
 none: return 0
 }
 routine @stays_recurrence(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi; %w = add %v, 3; store %pi+4, %w
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
@@ -117,7 +130,7 @@ none: return
 routine @fires_with_overlap_test(%p0: ptr, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -8
     %2 = bitcast.i64 %p1
@@ -128,9 +141,11 @@ b1:
     %7 = ult 30, %6
     %8 = ne %1, 0
     %9 = and %8, %7
-    branch %9, b2, b4 chance 9375
+    branch %9, b2, b5 chance 9375
 b2:
-    %10 = phi.i64 b1: 0, b2: %18
+    jump b3
+b3:
+    %10 = phi.i64 b2: 0, b3: %18
     %11 = shl %10, 2
     %12 = offset %p1, %11
     %13 = fetch.i32x4 %12
@@ -142,15 +157,15 @@ b2:
     store %15+20, %17
     %18 = add nuw %10, 8
     %19 = ne %18, %1
-    branch %19, b2, b3
-b3:
-    %20 = eq %1, %p2
-    branch %20, b6, b4 chance 5000
+    branch %19, b3, b4
 b4:
-    %21 = phi.i64 b1: 0, b3: %1
-    jump b5
+    %20 = eq %1, %p2
+    branch %20, b7, b5 chance 5000
 b5:
-    %22 = phi.i64 b4: %21, b5: %28
+    %21 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %22 = phi.i64 b5: %21, b6: %28
     %23 = shl %22, 2
     %24 = offset %p0, %23
     %25 = offset %p1, %23
@@ -159,23 +174,25 @@ b5:
     store %24+4, %27
     %28 = add nsw %22, 1
     %29 = lt %28, %p2
-    branch %29, b5, b6 chance 5000
-b6:
-    return
+    branch %29, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_widening_sum(%p0: ptr, %p1: i64) -> i32 {
 b0:
     %0 = lt 0, %p1
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p1, -8
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %10
-    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %9
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %10
+    %4 = phi.i32x4 b2: [0, 0, 0, 0], b3: %9
     %5 = shl %3, 1
     %6 = offset %p0, %5
     %7 = fetch.i16x8 %6
@@ -183,8 +200,8 @@ b2:
     %9 = add %4, %8
     %10 = add nuw %3, 8
     %11 = ne %10, %1
-    branch %11, b2, b3
-b3:
+    branch %11, b3, b4
+b4:
     %12 = shuffle %9, 0x1032
     %13 = add %9, %12
     %14 = shuffle %13, 0x2301
@@ -192,14 +209,14 @@ b3:
     %16 = extract %15, 0
     %17 = add %16, 9
     %18 = eq %1, %p1
-    branch %18, b6, b4 chance 5000
-b4:
-    %19 = phi.i64 b1: 0, b3: %1
-    %20 = phi.i32 b1: 9, b3: %17
-    jump b5
+    branch %18, b7, b5 chance 5000
 b5:
-    %21 = phi.i64 b4: %19, b5: %28
-    %22 = phi.i32 b4: %20, b5: %27
+    %19 = phi.i64 b1: 0, b4: %1
+    %20 = phi.i32 b1: 9, b4: %17
+    jump b6
+b6:
+    %21 = phi.i64 b5: %19, b6: %28
+    %22 = phi.i32 b5: %20, b6: %27
     %23 = shl %21, 1
     %24 = offset %p0, %23
     %25 = fetch.i16 %24
@@ -207,23 +224,25 @@ b5:
     %27 = add %22, %26
     %28 = add nsw %21, 1
     %29 = lt %28, %p1
-    branch %29, b5, b6 chance 5000
-b6:
-    %30 = phi.i32 b3: %17, b5: %27
-    return %30
+    branch %29, b6, b7 chance 5000
 b7:
+    %30 = phi.i32 b4: %17, b6: %27
+    return %30
+b8:
     return 0
 }
 routine @fires_narrow_average(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -16
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %17
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %17
     %4 = offset %p1, %3
     %5 = fetch.i8x16 %4
     %6 = fetch.i8x16 %4+4
@@ -240,15 +259,15 @@ b2:
     store %7, %16
     %17 = add nuw %3, 16
     %18 = ne %17, %1
-    branch %18, b2, b3
-b3:
-    %19 = eq %1, %p2
-    branch %19, b6, b4 chance 5000
+    branch %18, b3, b4
 b4:
-    %20 = phi.i64 b1: 0, b3: %1
-    jump b5
+    %19 = eq %1, %p2
+    branch %19, b7, b5 chance 5000
 b5:
-    %21 = phi.i64 b4: %20, b5: %31
+    %20 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %21 = phi.i64 b5: %20, b6: %31
     %22 = offset %p0, %21
     %23 = offset %p1, %21
     %24 = fetch.i8 %23
@@ -261,22 +280,24 @@ b5:
     store %22, %30
     %31 = add nsw %21, 1
     %32 = lt %31, %p2
-    branch %32, b5, b6 chance 5000
-b6:
-    return
+    branch %32, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_floats_backwards(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -8
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %16
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %16
     %4 = mul %3, -4
     %5 = offset %p1, %4
     %6 = fetch.i32x4 %5-12
@@ -293,15 +314,15 @@ b2:
     store %11+16, %15
     %16 = add nuw %3, 8
     %17 = ne %16, %1
-    branch %17, b2, b3
-b3:
-    %18 = eq %1, %p2
-    branch %18, b6, b4 chance 5000
+    branch %17, b3, b4
 b4:
-    %19 = phi.i64 b1: 0, b3: %1
-    jump b5
+    %18 = eq %1, %p2
+    branch %18, b7, b5 chance 5000
 b5:
-    %20 = phi.i64 b4: %19, b5: %28
+    %19 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %20 = phi.i64 b5: %19, b6: %28
     %21 = shl %20, 2
     %22 = offset %p0, %21
     %23 = neg %21
@@ -312,23 +333,25 @@ b5:
     store %22, %27
     %28 = add nsw %20, 1
     %29 = lt %28, %p2
-    branch %29, b5, b6 chance 5000
-b6:
-    return
+    branch %29, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_distances(%p0: ptr, %p1: ptr, %p2: i64) -> i32 {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -16
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %12
-    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %11
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %12
+    %4 = phi.i32x4 b2: [0, 0, 0, 0], b3: %11
     %5 = offset %p0, %3
     %6 = fetch.i8x16 %5
     %7 = offset %p1, %3
@@ -338,8 +361,8 @@ b2:
     %11 = add %4, %10
     %12 = add nuw %3, 16
     %13 = ne %12, %1
-    branch %13, b2, b3
-b3:
+    branch %13, b3, b4
+b4:
     %14 = shuffle %11, 0x1032
     %15 = add %11, %14
     %16 = shuffle %15, 0x2301
@@ -347,14 +370,14 @@ b3:
     %18 = extract %17, 0
     %19 = add %18, 9
     %20 = eq %1, %p2
-    branch %20, b6, b4 chance 5000
-b4:
-    %21 = phi.i64 b1: 0, b3: %1
-    %22 = phi.i32 b1: 9, b3: %19
-    jump b5
+    branch %20, b7, b5 chance 5000
 b5:
-    %23 = phi.i64 b4: %21, b5: %34
-    %24 = phi.i32 b4: %22, b5: %33
+    %21 = phi.i64 b1: 0, b4: %1
+    %22 = phi.i32 b1: 9, b4: %19
+    jump b6
+b6:
+    %23 = phi.i64 b5: %21, b6: %34
+    %24 = phi.i32 b5: %22, b6: %33
     %25 = offset %p0, %23
     %26 = offset %p1, %23
     %27 = fetch.i8 %25
@@ -366,24 +389,26 @@ b5:
     %33 = add %24, %32
     %34 = add nsw %23, 1
     %35 = lt %34, %p2
-    branch %35, b5, b6 chance 5000
-b6:
-    %36 = phi.i32 b3: %19, b5: %33
-    return %36
+    branch %35, b6, b7 chance 5000
 b7:
+    %36 = phi.i32 b4: %19, b6: %33
+    return %36
+b8:
     return 0
 }
 routine @fires_dot_product(%p0: ptr, %p1: ptr, %p2: i64) -> i32 {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -8
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %12
-    %4 = phi.i32x4 b1: [0, 0, 0, 0], b2: %11
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %12
+    %4 = phi.i32x4 b2: [0, 0, 0, 0], b3: %11
     %5 = shl %3, 1
     %6 = offset %p0, %5
     %7 = fetch.i16x8 %6
@@ -393,8 +418,8 @@ b2:
     %11 = add %4, %10
     %12 = add nuw %3, 8
     %13 = ne %12, %1
-    branch %13, b2, b3
-b3:
+    branch %13, b3, b4
+b4:
     %14 = shuffle %11, 0x1032
     %15 = add %11, %14
     %16 = shuffle %15, 0x2301
@@ -402,14 +427,14 @@ b3:
     %18 = extract %17, 0
     %19 = add %18, 9
     %20 = eq %1, %p2
-    branch %20, b6, b4 chance 5000
-b4:
-    %21 = phi.i64 b1: 0, b3: %1
-    %22 = phi.i32 b1: 9, b3: %19
-    jump b5
+    branch %20, b7, b5 chance 5000
 b5:
-    %23 = phi.i64 b4: %21, b5: %34
-    %24 = phi.i32 b4: %22, b5: %33
+    %21 = phi.i64 b1: 0, b4: %1
+    %22 = phi.i32 b1: 9, b4: %19
+    jump b6
+b6:
+    %23 = phi.i64 b5: %21, b6: %34
+    %24 = phi.i32 b5: %22, b6: %33
     %25 = shl %23, 1
     %26 = offset %p0, %25
     %27 = offset %p1, %25
@@ -421,23 +446,25 @@ b5:
     %33 = add %24, %32
     %34 = add nsw %23, 1
     %35 = lt %34, %p2
-    branch %35, b5, b6 chance 5000
-b6:
-    %36 = phi.i32 b3: %19, b5: %33
-    return %36
+    branch %35, b6, b7 chance 5000
 b7:
+    %36 = phi.i32 b4: %19, b6: %33
+    return %36
+b8:
     return 0
 }
 routine @fires_saturation(%p0: ptr, %p1: i64) {
 b0:
     %0 = lt 0, %p1
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p1, -16
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %27
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %27
     %4 = offset %p0, %3
     %5 = fetch.i8x16 %4
     %6 = uwiden.i16x8 %5, 0
@@ -464,15 +491,15 @@ b2:
     store %4, %26
     %27 = add nuw %3, 16
     %28 = ne %27, %1
-    branch %28, b2, b3
-b3:
-    %29 = eq %1, %p1
-    branch %29, b6, b4 chance 5000
+    branch %28, b3, b4
 b4:
-    %30 = phi.i64 b1: 0, b3: %1
-    jump b5
+    %29 = eq %1, %p1
+    branch %29, b7, b5 chance 5000
 b5:
-    %31 = phi.i64 b4: %30, b5: %40
+    %30 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %31 = phi.i64 b5: %30, b6: %40
     %32 = offset %p0, %31
     %33 = fetch.i8 %32
     %34 = zext.i32 %33
@@ -484,22 +511,24 @@ b5:
     store %32, %39
     %40 = add nsw %31, 1
     %41 = lt %40, %p1
-    branch %41, b5, b6 chance 5000
-b6:
-    return
+    branch %41, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_words_to_doubles(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p2, -4
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %17
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %17
     %4 = shl %3, 2
     %5 = offset %p1, %4
     %6 = fetch.i32x4 %5
@@ -517,15 +546,15 @@ b2:
     store %8+16, %16
     %17 = add nuw %3, 4
     %18 = ne %17, %1
-    branch %18, b2, b3
-b3:
-    %19 = eq %1, %p2
-    branch %19, b6, b4 chance 5000
+    branch %18, b3, b4
 b4:
-    %20 = phi.i64 b1: 0, b3: %1
-    jump b5
+    %19 = eq %1, %p2
+    branch %19, b7, b5 chance 5000
 b5:
-    %21 = phi.i64 b4: %20, b5: %29
+    %20 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %21 = phi.i64 b5: %20, b6: %29
     %22 = shl %21, 3
     %23 = offset %p0, %22
     %24 = shl %21, 2
@@ -536,16 +565,16 @@ b5:
     store %23, %28
     %29 = add nsw %21, 1
     %30 = lt %29, %p2
-    branch %30, b5, b6 chance 5000
-b6:
-    return
+    branch %30, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_fields_of_records(%p0: ptr, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = add %p2, -1
     %2 = and %1, -32
@@ -561,9 +590,11 @@ b1:
     %12 = or %10, %11
     %13 = ne %2, 0
     %14 = and %13, %12
-    branch %14, b2, b4 chance 9375
+    branch %14, b2, b5 chance 9375
 b2:
-    %15 = phi.i64 b1: 0, b2: %58
+    jump b3
+b3:
+    %15 = phi.i64 b2: 0, b3: %58
     %16 = mul %15, 3
     %17 = offset %p1, %16
     %18 = fetch.i8x16 %17
@@ -612,15 +643,15 @@ b2:
     store %51+48, %57
     %58 = add nuw %15, 32
     %59 = ne %58, %2
-    branch %59, b2, b3
-b3:
-    %60 = eq %2, %p2
-    branch %60, b6, b4 chance 5000
+    branch %59, b3, b4
 b4:
-    %61 = phi.i64 b1: 0, b3: %2
-    jump b5
+    %60 = eq %2, %p2
+    branch %60, b7, b5 chance 5000
 b5:
-    %62 = phi.i64 b4: %61, b5: %70
+    %61 = phi.i64 b1: 0, b4: %2
+    jump b6
+b6:
+    %62 = phi.i64 b5: %61, b6: %70
     %63 = mul %62, 3
     %64 = offset %p1, %63
     %65 = shl %62, 1
@@ -632,23 +663,25 @@ b5:
     store %66, %69
     %70 = add nsw %62, 1
     %71 = lt %70, %p2
-    branch %71, b5, b6 chance 5000
-b6:
-    return
+    branch %71, b6, b7 chance 5000
 b7:
+    return
+b8:
     return
 }
 routine @fires_sum_of_quotients(%p0: ptr, %p1: i64) -> f32 {
 b0:
     %0 = lt 0, %p1
-    branch %0, b1, b7
+    branch %0, b1, b8
 b1:
     %1 = and %p1, -4
     %2 = ne %1, 0
-    branch %2, b2, b4 chance 9375
+    branch %2, b2, b5 chance 9375
 b2:
-    %3 = phi.i64 b1: 0, b2: %18
-    %4 = phi.f32 b1: 0.5, b2: %17
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %18
+    %4 = phi.f32 b2: 0.5, b3: %17
     %5 = shl %3, 2
     %6 = offset %p0, %5
     %7 = fetch.i32x4 %6
@@ -664,17 +697,17 @@ b2:
     %17 = add %15, %16
     %18 = add nuw %3, 4
     %19 = ne %18, %1
-    branch %19, b2, b3
-b3:
-    %20 = eq %1, %p1
-    branch %20, b6, b4 chance 5000
+    branch %19, b3, b4
 b4:
-    %21 = phi.i64 b1: 0, b3: %1
-    %22 = phi.f32 b1: 0.5, b3: %17
-    jump b5
+    %20 = eq %1, %p1
+    branch %20, b7, b5 chance 5000
 b5:
-    %23 = phi.i64 b4: %21, b5: %31
-    %24 = phi.f32 b4: %22, b5: %30
+    %21 = phi.i64 b1: 0, b4: %1
+    %22 = phi.f32 b1: 0.5, b4: %17
+    jump b6
+b6:
+    %23 = phi.i64 b5: %21, b6: %31
+    %24 = phi.f32 b5: %22, b6: %30
     %25 = shl %23, 2
     %26 = offset %p0, %25
     %27 = fetch.i32 %26
@@ -683,11 +716,11 @@ b5:
     %30 = add %24, %29
     %31 = add nsw %23, 1
     %32 = lt %31, %p1
-    branch %32, b5, b6 chance 5000
-b6:
-    %33 = phi.f32 b3: %17, b5: %30
-    return %33
+    branch %32, b6, b7 chance 5000
 b7:
+    %33 = phi.f32 b4: %17, b6: %30
+    return %33
+b8:
     return 0.0
 }
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time

@@ -4,8 +4,9 @@ routine @fail(i32, ptr, i32) no_return cold
 routine @outside(i64)
 
 routine @fires_index(%k: i64, %p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %j = add %i, %k; %ok = ult %j, 10; check %ok, @fail, 1
     %a = offset %p, %j; store %a, 1:i8; call @outside(%j)
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
@@ -13,8 +14,9 @@ done: return
 none: return
 }
 routine @stays_fetched_index(%p: ptr, %n: i64) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i64 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
     %x = shl %i, 2; %pi = offset %p, %x; %j = fetch.i32 %pi; %ok = ult %j, 20; check %ok, @fail, 1
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
@@ -24,7 +26,7 @@ none: return
 routine @fires_index(%p0: i64, %p1: ptr, %p2: i64) {
 b0:
     %0 = lt 0, %p2
-    branch %0, b1, b5
+    branch %0, b1, b7
 b1:
     %1 = add %p2, -1
     %2 = add %p0, %1
@@ -33,18 +35,22 @@ b1:
     %5 = ult %2, 10
     %6 = and %3, %4
     %7 = and %6, %5
-    branch %7, b2, b3 chance 9999
+    branch %7, b2, b4 chance 9999
 b2:
-    %8 = phi.i64 b1: 0, b2: %11
+    jump b3
+b3:
+    %8 = phi.i64 b2: 0, b3: %11
     %9 = add %8, %p0
     %10 = offset %p1, %9
     store %10, 1:i8
     call @outside(%9)
     %11 = add nsw %8, 1
     %12 = lt %11, %p2
-    branch %12, b2, b4
-b3:
-    %13 = phi.i64 b1: 0, b3: %17
+    branch %12, b3, b6
+b4:
+    jump b5
+b5:
+    %13 = phi.i64 b4: 0, b5: %17
     %14 = add %13, %p0
     %15 = ult %14, 10
     check %15, @fail, 1
@@ -53,10 +59,10 @@ b3:
     call @outside(%14)
     %17 = add nsw %13, 1
     %18 = lt %17, %p2
-    branch %18, b3, b4
-b4:
+    branch %18, b5, b6
+b6:
     return
-b5:
+b7:
     return
 }
 ; version-checks, line 0: replaced a check by a test before its loop

@@ -2,16 +2,18 @@
 ; remarks
 
 routine @fires_signed_counter(%p: ptr, %n: i32) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i32 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i32 start: 0, loop: %next
     %k = add nsw %i, 2; %w = sext.i64 %k; %a = offset %p, %w; %b = trunc.i8 %i; store %a, %b
     %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
 done: return
 none: return
 }
 routine @stays_wrapping_counter(%p: ptr, %n: i32) {
-entry: %any = lt 0, %n; branch %any, loop, none
-loop: %i = phi.i32 entry: 0, loop: %next
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i32 start: 0, loop: %next
     %w = sext.i64 %i; %a = offset %p, %w; store %a, 1:i8
     %next = add %i, 3; %more = lt %next, %n; branch %more, loop, done
 done: return

@@ -192,13 +192,13 @@ impl Search<'_> {
         body[value].operator.is_comparison() && body.block_of[value] == from && body[from].successors.len() == 1
     }
 
-    /// A path through a loop's header gives the loop a second entry unless it leaves the loop. That is only worth it
-    /// for a state machine.
+    /// A path through a loop's header gives the loop a second entry unless it leaves the loop right there. That is only
+    /// worth it for a state machine.
     fn keeps_loops_whole(&self, from: Block, successor: usize, question: Question) -> bool {
         let target = self.body[self.scratch.path[0]].successors[successor];
         self.scratch.path.iter().filter(|&&block| self.loops.is_header(block)).all(|&header| {
             let around = self.loops.innermost(header);
-            !self.loops.contains(around, target)
+            header == self.scratch.path[0] && !self.loops.contains(around, target)
                 || question.is_switch() && self.limit > MOST_COPIED && self.loops.contains(around, from)
         })
     }
