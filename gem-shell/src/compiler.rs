@@ -149,6 +149,13 @@ impl Compiler {
         self
     }
 
+    /// Sets all the optimizer's options, for GEM's own tests. Call it after [`level`](Self::level).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn optimizer(self, optimizer: gem_opt::Options) -> Self {
+        Compiler { optimizer, ..self }
+    }
+
     /// The facts about the target that a front end needs.
     pub fn target(&self) -> &TargetFacts {
         &self.facts

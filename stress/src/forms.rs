@@ -40,10 +40,6 @@ pub static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
 });
 
 impl Form {
-    pub fn types(&self) -> impl Iterator<Item = Type> {
-        self.operands.iter().copied().chain([self.result])
-    }
-
     /// A lane, a half or a shuffle, for the operators that take one.
     pub fn number(&self, dice: &mut Dice) -> i64 {
         let lanes = self.operands[0].lanes();

@@ -49,14 +49,20 @@ impl Tools {
         command
     }
 
+    /// A command that runs its arguments after the shell has set these limits.
+    pub fn limited(&self, limits: &str) -> Command {
+        let mut command = self.command("sh");
+        command.args(["-c", &format!("ulimit -c 0; {limits}; exec \"$@\""), "sh"]);
+        command
+    }
+
     pub fn gcc(&self) -> Command {
         self.command(if self.is_host() { "cc".into() } else { format!("{}-gcc", self.triple) })
     }
 
     /// A command that runs a program for the target, with at most this many seconds of processor time.
     pub fn program(&self, path: &Path, seconds: u32) -> Command {
-        let mut command = self.command("sh");
-        command.args(["-c", &format!("ulimit -c 0; ulimit -t {seconds}; exec \"$@\""), "sh"]);
+        let mut command = self.limited(&format!("ulimit -t {seconds}"));
         if !self.is_host() {
             command.args([format!("qemu-{}", self.machine()), "-L".into(), format!("/usr/{}", self.triple)]);
         }
@@ -109,6 +115,6 @@ fn parse_trace(line: &str) -> Result<Vec<u64>, String> {
             .split_whitespace()
             .map(|word| u64::from_str_radix(word, 16).map_err(|error| error.to_string()))
             .collect(),
-        other => Err(format!("wrong code: it ends with status {}", other.map_or(line, |(_, status)| status))),
+        other => Err(format!("it ends with status {}", other.map_or(line, |(_, status)| status))),
     }
 }

@@ -11,6 +11,7 @@ use gem_il::internal::{Block, Body, Definition, Dominators, Passed, Position, Ta
 use gem_il::{Aliasing, Classes, Flags, Module, Operator, Purity, Symbol, Tag, Tuple, Type};
 
 use crate::context::Unit;
+use crate::interprocedural::summary::Reach;
 
 /// The size of an access that may lie anywhere in its object.
 pub(crate) const UNBOUNDED: u64 = u64::MAX;
@@ -328,6 +329,7 @@ impl Aliases {
         if is_allowed && touches_unpassed {
             return true;
         }
+        let is_variadic = unit.module.signatures[body[call].signature()].signature.named.is_some();
         let mut arguments = body.operands(call).skip(1).enumerate();
         arguments.any(|(slot, argument)| {
             if body[argument].ty != Type::Ptr || body[argument].operator == Operator::Literal {
@@ -336,10 +338,12 @@ impl Aliases {
             let is_used = if Self::is_aggregate_slot(unit, body, call, slot) {
                 mode == Mode::Read || slot == 0 && unit.module.signatures[body[call].signature()].result_in_memory
             } else {
-                let uses = |reach: &crate::interprocedural::summary::Reach| {
-                    reach.slots & slot_bit(slot) != 0 && reach.slot_classes.overlaps(classes)
-                };
-                is_allowed && reach.is_none_or(uses)
+                let uses = |reach: &Reach| reach.slots & slot_bit(slot) != 0 && reach.slot_classes.overlaps(classes);
+                // A pointer that is only lent does not escape, even if the callee has lost sight of it.
+                let is_lost = summary.is_some_and(|summary| summary.kept_slots & slot_bit(slot) != 0) || is_variadic;
+                let may_use_lost =
+                    |reach: &Reach| is_lost && (reach.is_unknown || reach.indirect_classes.overlaps(classes));
+                is_allowed && reach.is_none_or(|reach| uses(reach) || may_use_lost(reach))
             };
             let plain = Access { formal: Tuple::NONE, ..*access };
             is_used && self.may_share_object(unit, body, &self.bytes(unit, body, argument, 0, UNBOUNDED), &plain)

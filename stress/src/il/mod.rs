@@ -17,20 +17,21 @@ use crate::native::Runner;
 use plan::{Cut, Pruner};
 use run::Trace;
 
+pub const LEVELS: [Level; 5] = [Level::O0, Level::O1, Level::O2, Level::O3, Level::Os];
+
 /// A module, and how to compile it.
 pub struct Case {
     pub module: Module,
     /// The name of the routine to run.
     main: String,
     options: Options,
-    /// For machine code, which is made from the optimized module if `options` has its own passes.
+    /// `None` for the interpreter alone.
     compiler: Option<Compiler>,
     expected: Trace,
 }
 
 fn options(mut dice: Dice, pruner: &mut Pruner) -> Options {
-    let mut options =
-        Options::new(dice.pick(&[Level::O0, Level::O1, Level::O2, Level::O2, Level::O2, Level::O3, Level::Os]));
+    let mut options = Options::new(if dice.chance(30) { Level::O2 } else { dice.pick(&LEVELS) });
     options.verify_each = true;
     let names = gem_opt::pass_names();
     if dice.chance(40) {
@@ -49,7 +50,7 @@ fn options(mut dice: Dice, pruner: &mut Pruner) -> Options {
 impl Case {
     /// `None` if the program takes too many steps.
     pub fn new(plan: &Plan) -> Result<Option<Case>, String> {
-        let mut case = Case::build(plan, &mut plan.pruner())?;
+        let mut case = Case::unrun(plan)?;
         case.module.verify().map_err(|error| format!("the generator: {error}"))?;
         // The audit is slow, and it tests only this crate and itself.
         match run::withdraw_broken_promises(&mut case.module, &case.main, plan.seed.is_multiple_of(16)) {
@@ -61,21 +62,26 @@ impl Case {
 
     /// The case even if it is not fit to run, to show it.
     pub fn unchecked(plan: &Plan) -> Result<Case, String> {
-        Case::new(plan).ok().flatten().map_or_else(|| Case::build(plan, &mut plan.pruner()), Ok)
+        Case::new(plan).ok().flatten().map_or_else(|| Case::unrun(plan), Ok)
+    }
+
+    /// The case as it is generated, with its blind promises and without an expectation.
+    pub fn unrun(plan: &Plan) -> Result<Case, String> {
+        Case::build(plan, &mut plan.pruner())
     }
 
     fn build(plan: &Plan, pruner: &mut Pruner) -> Result<Case, String> {
         let (dice, prefix) =
             (Dice::new(plan.seed), if plan.target.is_some() { format!("m{}_", plan.seed) } else { String::new() });
-        let compiler = plan.target.as_deref().map(Compiler::new).transpose().map_err(|error| error.to_string())?;
+        let (options, mut settings) = (options(dice.child(1), pruner), dice.child(2));
+        let compiler = compiler(plan.target.as_deref(), &options)?.map(|compiler| {
+            let [is_shared, is_described] =
+                [0, 1].map(|index| settings.chance(15) && pruner.keeps(settings.child(index)));
+            compiler.shared_library(is_shared).debug_info(is_described)
+        });
         let target = compiler.as_ref().map_or_else(TargetFacts::generic, |compiler| compiler.target().clone());
         let module = generate::module(dice.child(0), pruner, &target, &prefix)
             .map_err(|error| format!("the generator: {error}"))?;
-        let (options, mut settings) = (options(dice.child(1), pruner), dice.child(2));
-        let compiler = compiler.map(|compiler| {
-            let compiler = compiler.level(options.level).verify_each(true);
-            compiler.shared_library(settings.chance(15)).debug_info(settings.chance(10))
-        });
         Ok(Case { module, main: prefix + "main", options, compiler, expected: Trace::new() })
     }
 
@@ -85,7 +91,39 @@ impl Case {
         pruner.candidates
     }
 
+    /// A case as [`text`](Self::text) gives it, to run in the interpreter or on a target.
+    pub fn read(text: &str, target: Option<&str>) -> Result<Case, String> {
+        let mut words =
+            text.lines().find_map(|line| line.strip_prefix("; -")).ok_or("there is no line of options")?.split(' ');
+        let name = words.next();
+        let mut options = Options::new(
+            LEVELS.into_iter().find(|level| Some(&*format!("{level:?}")) == name).ok_or("there is no such level")?,
+        );
+        let (word, names) = (
+            words.next(),
+            words.next().unwrap_or_default().split_terminator(',').map(String::from).collect::<Vec<_>>(),
+        );
+        match word {
+            Some("passes") => options.passes = Some(names),
+            Some("only") => options.disabled = other_passes(&names),
+            _ => {}
+        }
+        options.verify_each = true;
+        let mut module = Module::from_opal(text).map_err(|error| error.to_string())?;
+        let main = module.symbols.values().iter().map(|symbol| symbol.name.clone()).find(|name| name.ends_with("main"));
+        let (main, compiler) = (main.ok_or("there is no main routine")?, compiler(target, &options)?);
+        let expected =
+            run::withdraw_broken_promises(&mut module, &main, true).map_err(|stop| run::describe(&stop, &module))?;
+        Ok(Case { module, main, options, compiler, expected })
+    }
+
     pub fn optimized(&self) -> Result<Module, String> {
+        if let Some(compiler) = &self.compiler {
+            let output =
+                compiler.compile(self.module.clone(), Format::OptimizedOpal).map_err(|error| error.to_string())?;
+            return Module::from_opal(&String::from_utf8_lossy(&output.bytes))
+                .map_err(|error| format!("after optimization: {error}"));
+        }
         let mut module = self.module.clone();
         lower_nesting(&mut module);
         gem_opt::optimize(&mut module, &GenericMachine, &self.options).map_err(|error| error.to_string())?;
@@ -106,27 +144,50 @@ impl Case {
         })
     }
 
-    /// Checks what the interpreter can, and gives the object file if the case has a target.
+    /// Gives the object file if the case has a target, and else checks it in the interpreter.
     fn compile(&self) -> Result<Option<Vec<u8>>, String> {
-        let module = if self.compiler.is_none() || self.options.passes.is_some() {
-            let optimized = self.optimized()?;
-            self.check_interpreted(&optimized)?;
-            optimized
-        } else {
-            self.module.clone()
-        };
-        let output = self.compiler.as_ref().map(|compiler| compiler.compile(module, Format::Object));
-        Ok(output.transpose().map_err(|error| error.to_string())?.map(|output| output.bytes))
+        let Some(compiler) = &self.compiler else { return self.check_interpreted(&self.optimized()?).map(|()| None) };
+        compiler
+            .compile(self.module.clone(), Format::Object)
+            .map(|output| Some(output.bytes))
+            .map_err(|error| error.to_string())
+    }
+
+    pub fn assembly(&self) -> Option<Vec<u8>> {
+        Some(self.compiler.as_ref()?.compile(self.module.clone(), Format::Assembly).ok()?.bytes)
+    }
+
+    pub fn check(&self, runner: Option<&Runner>) -> Result<(), String> {
+        let Some((object, runner)) = self.compile()?.zip(runner) else { return Ok(()) };
+        self.judge(runner.traces(&[(self.main.clone(), object)]).remove(0))
+    }
+
+    /// If machine code is wrong, the interpreter says whether the optimizer is to blame.
+    fn judge(&self, trace: Result<Trace, String>) -> Result<(), String> {
+        trace.and_then(|trace| self.compare(&trace)).or_else(|cause| {
+            self.check_interpreted(&self.optimized()?)?;
+            Err(format!("machine code: {cause}"))
+        })
     }
 
     /// The module in Opal, after a comment with the options that it is compiled with.
     pub fn text(&self) -> String {
-        let list = |flag: &str, names: &[String]| format!(" --{flag}={}", names.join(","));
-        let passes = self.options.passes.as_deref().map_or(String::new(), |names| list("passes", names));
-        let is_disabled = self.compiler.is_none() && !self.options.disabled.is_empty();
-        let disabled = if is_disabled { list("disable-pass", &self.options.disabled) } else { String::new() };
-        format!("; -{:?}{passes}{disabled}\n{}", self.options.level, module_text(&self.module))
+        let passes = match &self.options.passes {
+            Some(names) => format!(" passes {}", names.join(",")),
+            None if self.options.disabled.is_empty() => String::new(),
+            None => format!(" only {}", other_passes(&self.options.disabled).join(",")),
+        };
+        format!("; -{:?}{passes}\n{}", self.options.level, module_text(&self.module))
     }
+}
+
+fn other_passes(names: &[String]) -> Vec<String> {
+    gem_opt::pass_names().into_iter().map(String::from).filter(|name| !names.contains(name)).collect()
+}
+
+fn compiler(target: Option<&str>, options: &Options) -> Result<Option<Compiler>, String> {
+    let compiler = target.map(Compiler::new).transpose().map_err(|error| error.to_string())?;
+    Ok(compiler.map(|compiler| compiler.level(options.level).verify_each(true).optimizer(options.clone())))
 }
 
 /// The verdict on each plan: whether it could be run, or what went wrong. All machine code is linked and run at once.
@@ -145,7 +206,7 @@ pub fn check_all(plans: &[Plan], runner: Option<&Runner>) -> Vec<Result<bool, St
     }
     if let Some(runner) = runner {
         for ((index, case), trace) in linked.iter().zip(runner.traces(&objects)) {
-            verdicts[*index] = trace.and_then(|trace| case.compare(&trace)).map(|()| true);
+            verdicts[*index] = case.judge(trace).map(|()| true);
         }
     }
     verdicts

@@ -282,7 +282,7 @@ impl<'a, 'b> Lanes<'a, 'b> {
                 let doubles = self.get(operands[0], source)?;
                 self.vectors.narrow(DoublesToWords, lane, &doubles)
             }
-            Bitcast | FloatToSigned if source.size() == lane.size() && source.is_float() => {
+            Bitcast | FloatToSigned if source.size() == lane.size() && source.is_float() && own.size() <= lane.size() => {
                 let floats = self.get(operands[0], source)?;
                 self.vectors.each(operator, lane, &floats)
             }
