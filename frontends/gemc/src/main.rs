@@ -8,6 +8,8 @@ use gem_shell::{Driver, FrontEnd};
 const LANGUAGES: &[&dyn FrontEnd] = &[
     #[cfg(feature = "c")]
     &gem_c::C,
+    #[cfg(feature = "pascal")]
+    &gem_pascal::Pascal,
 ];
 
 fn main() -> ExitCode {
