@@ -3,6 +3,7 @@
 use crate::arena::Id;
 use crate::names::Name;
 use crate::tree::{Global, Visibility};
+use crate::types::Type;
 
 /// An attribute that is there or not.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +38,7 @@ pub(crate) enum Attribute {
     Mode,
     Optimize,
     Section,
+    Vector,
     Visibility,
     WeakReference,
     /// Ignoring it cannot change what the program does.
@@ -91,14 +93,14 @@ impl Attribute {
             | "musttail"
             | "naked"
             | "scalar_storage_order"
-            | "symver"
-            | "vector_size" => Attribute::Unsupported,
+            | "symver" => Attribute::Unsupported,
+            "vector_size" => Attribute::Vector,
             other => return HARMLESS.split(' ').any(|known| known == other).then_some(Attribute::Harmless),
         })
     }
 
     pub(crate) fn is_supported(name: &str) -> bool {
-        !matches!(Attribute::named(name), None | Some(Attribute::Unsupported))
+        !matches!(Attribute::named(name), None | Some(Attribute::Unsupported | Attribute::Vector))
     }
 }
 
@@ -132,6 +134,8 @@ pub(crate) struct Attributes {
     /// The name for the linker, from an `asm` label.
     pub(crate) symbol: Name,
     pub(crate) cleanup: Option<Id<Global>>,
+    /// What `vector_size` makes of the base type.
+    pub(crate) vector: Option<Type>,
 }
 
 impl Attributes {
@@ -157,6 +161,7 @@ impl Attributes {
             alias: newer(self.alias, later.alias),
             symbol: newer(self.symbol, later.symbol),
             cleanup: later.cleanup.or(self.cleanup),
+            vector: later.vector,
         };
     }
 }

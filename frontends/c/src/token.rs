@@ -117,6 +117,7 @@ kinds! {
         Break "break",
         Case "case",
         Char "char",
+        Complex "_Complex" "__complex" "__complex__",
         Const "const" "__const" "__const__",
         Constexpr "constexpr",
         Continue "continue",
@@ -158,7 +159,7 @@ kinds! {
         TypeofUnqual "typeof_unqual" "__typeof_unqual" "__typeof_unqual__",
         Union "union",
         Unsigned "unsigned",
-        Unsupported "_Complex" "__complex" "__complex__" "__real" "__real__" "__imag" "__imag__" "_Imaginary"
+        Unsupported  "__real" "__real__" "__imag" "__imag__" "_Imaginary"
             "_BitInt" "_Decimal32" "_Decimal64" "_Decimal128" "_Float16",
         Void "void",
         Volatile "volatile" "__volatile" "__volatile__",

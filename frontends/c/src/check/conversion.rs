@@ -17,6 +17,7 @@ impl Checker<'_, '_> {
             TypeKind::Record(id) if !self.types().records[id].is_complete => {
                 return Err(self.type_error(location, "the type {} is incomplete", ty));
             }
+            TypeKind::Record(_) => return self.must_be_supported(ty, location).map(|()| operand),
             _ => {
                 let ExprKind::Global(global) = kind else { return Ok(operand) };
                 let global = &self.program.globals[global];
@@ -156,6 +157,7 @@ impl Checker<'_, '_> {
     /// Converts as assignment does. `action` says in messages what the conversion is for.
     pub(crate) fn assignable(&mut self, operand: Expr, target: Type, action: &str) -> Result<Expr> {
         let value = self.value(operand)?;
+        self.must_be_supported(target, self.program.location(value))?;
         let (types, source) = (self.types(), self.ty(value));
         if source.index() == target.index() && !types.is_void(target) {
             return Ok(value);

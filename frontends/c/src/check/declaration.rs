@@ -154,6 +154,19 @@ impl Checker<'_, '_> {
         Ok(id)
     }
 
+    /// An old-style definition as it is after a prototype, which GNU C lets override the promotion of parameters.
+    pub(crate) fn with_earlier_prototype(&self, definition: &Declaration) -> Declaration {
+        let (types, earlier) =
+            (self.types(), self.scopes.linked.get(definition.name).map(|id| &self.program.globals[id]));
+        let agrees = |earlier: &&Global| match (types.signature(earlier.ty), types.signature(definition.ty)) {
+            (Some(old), Some(new)) => {
+                old.has_prototype && !earlier.is_implicit && types.compatible(old.result, new.result)
+            }
+            _ => false,
+        };
+        Declaration { ty: earlier.filter(agrees).map_or(definition.ty, |earlier| earlier.ty), ..*definition }
+    }
+
     fn redeclare(&mut self, id: Id<Global>, declaration: &Declaration, linkage: Linkage) -> Result<()> {
         let Declaration { name, ty, location, .. } = *declaration;
         let (types, earlier) = (&self.program.types, &self.program.globals[id]);
@@ -180,6 +193,7 @@ impl Checker<'_, '_> {
 
     /// The size of a variable of type `ty`.
     pub(super) fn object_size(&mut self, ty: Type, location: Location) -> Result<u64> {
+        self.must_be_supported(ty, location)?;
         match self.types().size(ty) {
             Some(size @ ..=limits::OBJECT_SIZE) => Ok(size),
             Some(_) => {

@@ -250,6 +250,34 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// A stand-in for a complex or vector type. A system header may declare things with it, but nothing can use it.
+    pub(crate) fn unsupported_type(
+        &mut self,
+        keyword: Name,
+        size: u64,
+        alignment: u32,
+        location: Location,
+    ) -> Result<Type> {
+        if !self.context.locations.presumed(location).is_system {
+            return Err(self.context.error_about(location, keyword, "is not supported"));
+        }
+        let types = &mut self.program.types;
+        let (id, bytes) = (
+            types.records.push(Record::incomplete(keyword, false)),
+            types.array_of(self.char_type, Length::Known(size)),
+        );
+        types.lay_out(id, &[Member { ty: bytes, ..Member::default() }], Packing { alignment, ..Packing::default() });
+        types.records[id].is_unsupported = true;
+        Ok(types.intern(TypeKind::Record(id)))
+    }
+
+    pub(super) fn must_be_supported(&mut self, ty: Type, location: Location) -> Result<()> {
+        match self.types().is_unsupported(ty) {
+            true => Err(self.context.error(location, "complex and vector types are not supported")),
+            false => Ok(()),
+        }
+    }
+
     /// Applies the attribute `mode`, which picks an arithmetic type by its size.
     pub(crate) fn with_mode(&mut self, ty: Type, size: u8, location: Location) -> Result<Type> {
         let types = self.types();

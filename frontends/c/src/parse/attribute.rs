@@ -79,6 +79,10 @@ impl Parser<'_, '_> {
                     attributes.alias = self.parenthesized(Self::string_name)?;
                 }
             }
+            Some(Attribute::Vector) => {
+                let size = self.parenthesized(Self::alignment)?;
+                attributes.vector = Some(self.checker.unsupported_type(name, size.into(), size.min(16), location)?);
+            }
             Some(Attribute::Optimize) => self.parenthesized(Self::optimization_options)?,
             Some(Attribute::Flag(flag)) => attributes.set(flag),
             Some(Attribute::Harmless) => {}

@@ -142,6 +142,10 @@ impl Parser<'_, '_> {
         if !self.checker.scopes.is_file_scope() {
             return Err(self.error(declaration.location, "nested functions are not supported"));
         }
+        let declaration = &match parameters.has_prototype || parameters.locals.is_empty() {
+            true => *declaration,
+            false => self.checker.with_earlier_prototype(declaration),
+        };
         let Entity::Global(function) = self.checker.declare(declaration)? else {
             return Err(self.error(declaration.location, "a typedef cannot have a body"));
         };

@@ -54,7 +54,11 @@ impl Parser<'_, '_> {
             self.attributes(&mut declaration.attributes)?;
         }
         let (location, checker) = (declaration.location, &mut self.checker);
-        let mut ty = checker.with_mode(declaration.ty, declaration.attributes.mode, location)?;
+        let mut ty = checker.with_mode(
+            declaration.attributes.vector.unwrap_or(declaration.ty),
+            declaration.attributes.mode,
+            location,
+        )?;
         if declaration.attributes.has(Flag::MayAlias) {
             ty = checker.program.types.variant(ty, 0, true);
         }

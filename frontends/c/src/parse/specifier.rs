@@ -31,6 +31,8 @@ struct TypeWords {
     /// A typedef, struct, union, enumeration or `typeof`.
     named: Option<Type>,
     has_repeat: bool,
+    /// `_Complex`.
+    complex: Option<Token>,
 }
 
 impl TypeWords {
@@ -88,7 +90,9 @@ impl Parser<'_, '_> {
             Identifier => matches!(self.checker.scopes.find(token.name), Entity::Typedef(_)),
             Void | Bool | Char | Short | Int | Long | Int128 | Float | Double | Signed | Unsigned | Struct | Union
             | Enum => true,
-            Typeof | TypeofUnqual | AutoType | Const | Volatile | Restrict | Atomic | Alignas | Attribute => true,
+            Complex | Typeof | TypeofUnqual | AutoType | Const | Volatile | Restrict | Atomic | Alignas | Attribute => {
+                true
+            }
             Typedef | Extern | Static | Auto | Register | ThreadLocal | Constexpr | Inline | Noreturn => true,
             _ => false,
         }
@@ -115,9 +119,13 @@ impl Parser<'_, '_> {
         {
             (declaration.storage, specifiers.is_inferred) = (Storage::Unspecified, true);
         }
-        let ty = words
+        let mut ty = words
             .resolve(self.checker.char_type)
             .ok_or_else(|| self.error(location, "these type specifiers do not go together"))?;
+        if let Some(Token { name, location, .. }) = words.complex {
+            let (size, alignment) = (self.checker.types().size(ty).unwrap_or(0), self.checker.types().alignment(ty));
+            ty = self.checker.unsupported_type(name, size * 2, alignment, location)?;
+        }
         declaration.ty = ty.with(qualifiers | if declaration.is_constexpr { CONST } else { 0 });
         declaration.location = location;
         Ok(specifiers)
@@ -132,6 +140,7 @@ impl Parser<'_, '_> {
             }
             Kind::Signed | Kind::Unsigned => words.has_repeat |= words.sign.replace(kind).is_some(),
             Kind::Short => words.shorts += 1,
+            Kind::Complex => words.complex = Some(self.token),
             Kind::Long => words.longs += 1,
             Kind::AutoType => specifiers.is_inferred = true,
             Kind::Unsupported => return Err(self.expected("a type")),

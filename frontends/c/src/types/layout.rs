@@ -46,6 +46,7 @@ impl Types {
             let element = self.innermost_element(member.ty);
             record.has_const_member |=
                 element.is(CONST) || self.record(element).is_some_and(|inner| inner.has_const_member);
+            record.is_unsupported |= self.is_unsupported(element);
             if self.is_aggregate(member.ty) {
                 record.depth = record.depth.max(self.depth(member.ty).saturating_add(1));
             }

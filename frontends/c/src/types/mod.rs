@@ -189,6 +189,8 @@ pub(crate) struct Record {
     pub(crate) is_transparent: bool,
     pub(crate) may_alias: bool,
     pub(crate) has_const_member: bool,
+    /// It stands in for a complex or vector type that a system header declares, or has such a member.
+    pub(crate) is_unsupported: bool,
     pub(crate) fields: List<Field>,
     size: u64,
     alignment: u32,
@@ -440,6 +442,10 @@ impl Types {
 
     pub(crate) fn is_aggregate(&self, ty: Type) -> bool {
         matches!(self.kind(ty), TypeKind::Array(..) | TypeKind::Record(_))
+    }
+
+    pub(crate) fn is_unsupported(&self, ty: Type) -> bool {
+        self.record(self.innermost_element(ty)).is_some_and(|record| record.is_unsupported)
     }
 
     pub(crate) fn is_function(&self, ty: Type) -> bool {

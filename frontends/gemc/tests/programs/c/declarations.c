@@ -6,6 +6,8 @@ static int order;
 
 int promoted(c, f, s) char c; float f; short *s; { return c + (int)f + *s; }
 double later();
+int prototyped(float, char);
+int prototyped(f, c) float f; char c; { return f * c; }
 
 inline int square(int x) { return x * x; }
 extern int square(int);
@@ -49,7 +51,7 @@ int main(void) {
     printf("%d\n", cleanups(1));
     printf("%d\n", cleanups(5));
     counter();
-    printf("%d\n", *counter());
+    printf("%d\n", *counter() + prototyped(1.5f, 4));
 }
 
 double later(double x, int n) { return x * n; }
