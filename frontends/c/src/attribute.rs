@@ -52,7 +52,8 @@ const HARMLESS: &str = "access alloc_align alloc_size artificial assume assume_a
     no_icf no_instrument_function no_profile_instrument_function no_reorder no_sanitize no_sanitize_address \
     no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector noclone nodiscard nonnull nonstring \
     noplt nothrow reproducible returns_nonnull sentinel sysv_abi tls_model unavailable unsequenced unused \
-    warn_unused_result warning";
+    warn_unused_result warning fd_arg fd_arg_read fd_arg_write minsize nodebug noescape \
+    null_terminated_string_arg optnone uninitialized";
 
 impl Attribute {
     pub(crate) fn named(name: &str) -> Option<Attribute> {

@@ -104,8 +104,7 @@ pub(crate) enum Composed {
     LessOrGreater,
     Unordered,
     SquareRoot,
-    /// `floor` and its kin, which give a `float` operand the same result in `float`.
-    Rounding,
+
     StringLength,
     Overflow(BinaryOperator),
     OverflowTest(BinaryOperator),
@@ -162,7 +161,7 @@ const LIBRARY: &str = "abort:v exit:vi _exit:vi _Exit:vi malloc:pz calloc:pzz re
     strncat:ssSz strcmp:iSS strncmp:iSSz strcasecmp:iSS strncasecmp:iSSz strchr:sSi strrchr:sSi index:sSi rindex:sSi \
     strstr:sSS strpbrk:sSS strspn:zSS strcspn:zSS strnlen:zSz strdup:sS strndup:sSz printf:iS. fprintf:ipS. \
     sprintf:isS. snprintf:iszS. vprintf:iSa vfprintf:ipSa vsprintf:isSa vsnprintf:iszSa sscanf:iSS. puts:iS putchar:ii \
-    fputs:iSp fputc:iip fwrite:zPzzp isdigit:ii isprint:ii tolower:ii toupper:ii __memcpy_chk:ppPzz \
+    fputs:iSp fputc:iip fwrite:zPzzp isdigit:ii isprint:ii tolower:ii toupper:ii __clear_cache:vpp __memcpy_chk:ppPzz \
     __memmove_chk:ppPzz __mempcpy_chk:ppPzz __memset_chk:ppizz __strcpy_chk:ssSz __stpcpy_chk:ssSz __strcat_chk:ssSz \
     __strncpy_chk:ssSzz __stpncpy_chk:ssSzz __strncat_chk:ssSzz __sprintf_chk:isizS. __snprintf_chk:iszizS. \
     __vsprintf_chk:isizSa __vsnprintf_chk:iszizSa";
@@ -175,7 +174,7 @@ const MATH: &str = "acos:dd asin:dd atan:dd atan2:ddd cbrt:dd ceil:dd cos:dd cos
 
 /// The names, as the C library declares them, whose calls are treated as built-ins.
 pub(crate) const OPEN_CODED: &str = "memcpy memmove memset memcmp strlen abs labs llabs fabs fabsf fabsl copysign \
-    copysignf copysignl sqrt sqrtf floor ceil trunc round alloca ffs __isnan __isnanf __isinf __isinff __finite __finitef";
+    copysignf copysignl sqrt sqrtf alloca ffs __isnan __isnanf __isinf __isinff __finite __finitef";
 
 /// What a function of the C library does besides giving its result.
 #[derive(Clone, Copy)]
@@ -325,7 +324,7 @@ fn by_float_suffix(name: &str) -> Option<Entry> {
             "fabs" => (Builtin::Intrinsic(Intrinsic::Abs), "dd"),
             "copysign" => (Builtin::Intrinsic(Intrinsic::CopySign), "ddd"),
             "sqrt" => (Builtin::Composed(Composed::SquareRoot), "dd"),
-            "floor" | "ceil" | "trunc" | "round" if suffix.is_empty() => (Builtin::Composed(Composed::Rounding), "dd"),
+
             "inf" | "huge_val" => (Builtin::Composed(Composed::Infinity), "d"),
             "nan" => (Builtin::Composed(Composed::Nan { is_quiet: true }), "dS"),
             "nans" => (Builtin::Composed(Composed::Nan { is_quiet: false }), "dS"),

@@ -94,7 +94,7 @@ impl<'s, 'a> Context<'s, 'a> {
         }
         let message = format!("{} [-W{name}]", message.into());
         match options.switch("-W", &format!("error={name}")) {
-            Some(true) => drop(self.error(location, message)),
+            Some(true) => _ = self.error(location, message),
             // The session would make a warning an error under `-Werror`.
             Some(false) if options.switch("-W", "error") == Some(true) => {
                 self.report(location, Diagnostic::new(Severity::Note, self.locations.span(location), message))

@@ -44,11 +44,8 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn call_library_instead(&mut self, site: Site, arguments: &[Expr]) -> Result<Expr> {
-        self.library_call(&self.library_name(site), site.signature, arguments, site.location)
-    }
-
-    pub(super) fn library_name(&self, site: Site) -> String {
-        self.context.names.text(site.name).trim_start_matches("__builtin_").to_owned()
+        let name = self.context.names.text(site.name).into_owned();
+        self.library_call(name.trim_start_matches("__builtin_"), site.signature, arguments, site.location)
     }
 
     /// The arguments of a call that must have `N` of them.

@@ -41,6 +41,9 @@ impl Checker<'_, '_> {
         if !self.types().is_void(result) && !self.types().is_complete(result) {
             return Err(self.type_error(location, "the result type {} is incomplete", result));
         }
+        if let Some(simpler) = self.simplified_call(callee, result, arguments, location) {
+            return simpler;
+        }
         let arguments = self.program.operands.extend(arguments.iter().copied());
         Ok(self.node(ExprKind::Call(callee, arguments), result, location))
     }

@@ -7,7 +7,7 @@ use crate::constant::FloatFormat;
 use crate::context::Result;
 use crate::literal::{self, Number};
 use crate::location::Location;
-use crate::tree::{BinaryOperator, Expr, ExprKind, Relation};
+use crate::tree::{BinaryOperator, Expr, Relation};
 use crate::types::Type;
 
 impl Checker<'_, '_> {
@@ -24,7 +24,7 @@ impl Checker<'_, '_> {
                 };
                 Ok(self.special(|format| format.nan(is_quiet, payload), result, location))
             }
-            Composed::Rounding => self.rounding(site, arguments[0]),
+
             Composed::SquareRoot => self.square_root(site, arguments[0]),
             Composed::Ordered(_) | Composed::LessOrGreater | Composed::Unordered => {
                 let [left, right] = self.exactly(site, arguments)?;
@@ -107,20 +107,12 @@ impl Checker<'_, '_> {
         self.binary(BinaryOperator::Or, first?, second?, location)
     }
 
-    fn rounding(&mut self, site: Site, operand: Expr) -> Result<Expr> {
-        match self.program.kind(operand) {
-            ExprKind::Convert(narrow) if self.ty(narrow).unqualified() == Type::FLOAT => {
-                let (name, signature) = (self.library_name(site) + "f", self.prototype("ff"));
-                let call = self.library_call(&name, signature, &[narrow], site.location)?;
-                Ok(self.convert(call, Type::DOUBLE))
-            }
-            _ => self.call_library_instead(site, &[operand]),
-        }
-    }
-
     /// The instruction, and the library only for a negative operand, where it sets `errno`.
     fn square_root(&mut self, site: Site, operand: Expr) -> Result<Expr> {
         let (ty, location) = (site.signature.result, site.location);
+        if let Some(root) = self.double(operand).and_then(|square| self.ordinary_double(square.sqrt(), location)) {
+            return Ok(root);
+        }
         if ty == Type::LONG_DOUBLE {
             return self.call_library_instead(site, &[operand]);
         }

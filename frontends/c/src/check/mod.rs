@@ -10,6 +10,7 @@ mod conversion;
 mod declaration;
 mod expression;
 mod initializer;
+mod library;
 mod operator;
 mod scope;
 mod statement;
@@ -19,8 +20,8 @@ use gem_shell::VaListPassing;
 
 pub(crate) use self::declaration::{Declaration, Storage};
 pub(crate) use self::initializer::{Initializer, Subobject, Walk};
-pub(crate) use self::scope::Entity;
 use self::scope::Scopes;
+pub(crate) use self::scope::{Carried, Entity};
 use self::statement::Body;
 pub(crate) use self::statement::{Assembly, Jump, Operand};
 use crate::arena::{Id, List};

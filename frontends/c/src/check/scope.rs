@@ -1,7 +1,7 @@
 //! Scopes. Each name has its current meaning in a table, and a log of what was shadowed undoes a scope, so a lookup
 //! is one index whatever the nesting.
 
-use crate::arena::Id;
+use crate::arena::{Arena, Id, List};
 use crate::names::{Name, NameTable};
 use crate::tree::{Global, Local};
 use crate::types::{Enumerator, Type};
@@ -39,6 +39,12 @@ impl<T: Copy + Default> Namespace<T> {
         Some(self.current.get(name)).filter(|entry| entry.1 == depth).unwrap_or_default().0
     }
 
+    /// What the scope at `depth`, the innermost, declares.
+    fn declared(&self, depth: u32) -> impl Iterator<Item = (Name, T)> {
+        let entries = self.shadowed.iter().rev().take_while(move |entry| entry.1 == depth);
+        entries.map(|entry| (entry.0, self.current.get(entry.0).0))
+    }
+
     fn close(&mut self, depth: u32) {
         while let Some((name, _, earlier)) = self.shadowed.pop_if(|entry| entry.1 == depth) {
             self.current.replace(name, earlier);
@@ -46,8 +52,16 @@ impl<T: Copy + Default> Namespace<T> {
     }
 }
 
+/// A tag or an enumerator that a parameter list declares, and which the function's body can use.
+#[derive(Clone, Copy)]
+pub(crate) enum Carried {
+    Tag(Name, Type),
+    Enumerator(Name, Entity),
+}
+
 #[derive(Default)]
 pub(crate) struct Scopes {
+    carried: Arena<Carried>,
     depth: u32,
     ordinary: Namespace<Entity>,
     tags: Namespace<Option<Type>>,
@@ -64,6 +78,25 @@ impl Scopes {
         self.ordinary.close(self.depth);
         self.tags.close(self.depth);
         self.depth -= 1;
+    }
+
+    /// Closes the scope of a parameter list.
+    pub(crate) fn close_parameters(&mut self) -> List<Carried> {
+        let tags = self.tags.declared(self.depth).filter_map(|(name, ty)| Some(Carried::Tag(name, ty?)));
+        let constants = self.ordinary.declared(self.depth).filter(|entry| matches!(entry.1, Entity::Enumerator(_)));
+        let carried =
+            self.carried.extend(tags.chain(constants.map(|(name, entity)| Carried::Enumerator(name, entity))));
+        self.close();
+        carried
+    }
+
+    pub(crate) fn declare_carried(&mut self, carried: List<Carried>) {
+        for id in carried.ids() {
+            match self.carried[id] {
+                Carried::Tag(name, ty) => self.declare_tag(name, ty),
+                Carried::Enumerator(name, entity) => self.declare(name, entity),
+            }
+        }
     }
 
     pub(crate) fn is_file_scope(&self) -> bool {

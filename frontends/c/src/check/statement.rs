@@ -337,7 +337,7 @@ impl Checker<'_, '_> {
     /// An `asm` statement without instructions only hides values and memory from the optimizer.
     pub(crate) fn assembly(&mut self, assembly: &Assembly, location: Location) -> Result<()> {
         let is_padding = |line: &[u8]| {
-            line.is_empty() || [&b".p2align"[..], b".balign", b".align"].iter().any(|word| line.starts_with(word))
+            line.is_empty() || [&b"#"[..], b".p2align", b".balign", b".align"].iter().any(|word| line.starts_with(word))
         };
         if !assembly.template.split(|byte| matches!(byte, b'\n' | b';')).all(|line| is_padding(line.trim_ascii())) {
             self.emit(Statement::Assembly(location));

@@ -160,6 +160,7 @@ impl Parser<'_, '_> {
 
     /// Returns the types in which the parameters arrive.
     fn function_body(&mut self, ty: Type, parameters: Parameters) -> Result<List<Type>> {
+        self.checker.scopes.declare_carried(parameters.carried);
         for id in parameters.locals.ids() {
             self.checker.declare_parameter(self.checker.program.parameters[id])?;
         }

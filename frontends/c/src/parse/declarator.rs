@@ -7,7 +7,7 @@ use super::Parser;
 use super::specifier::{Specifiers, qualifier};
 use crate::arena::{Id, List};
 use crate::attribute::{Attributes, Flag};
-use crate::check::Declaration;
+use crate::check::{Carried, Declaration};
 use crate::context::Result;
 use crate::dialect::Standard;
 use crate::token::Kind;
@@ -26,6 +26,7 @@ pub(super) struct Parameters {
     pub(super) locals: List<Id<Local>>,
     /// The assignments of the lengths of variable-length arrays among them.
     pub(super) lengths: List<Expr>,
+    pub(super) carried: List<Carried>,
     pub(super) has_prototype: bool,
     is_variadic: bool,
 }
@@ -151,9 +152,9 @@ impl Parser<'_, '_> {
         let earlier_lengths = self.checker.pending_lengths.len();
         self.checker.scopes.open();
         let parameters = self.nested(Self::parameter_list);
-        self.checker.scopes.close();
+        let carried = self.checker.scopes.close_parameters();
         let lengths = self.checker.program.operands.extend(self.checker.pending_lengths.drain(earlier_lengths..));
-        self.derivations.push(Derivation::Function(Parameters { lengths, ..parameters? }));
+        self.derivations.push(Derivation::Function(Parameters { lengths, carried, ..parameters? }));
         self.expect(Kind::RightParen).map(drop)
     }
 

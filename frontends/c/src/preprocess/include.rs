@@ -20,7 +20,7 @@ macro_rules! built_in_headers {
 
 const BUILT_IN_HEADERS: &[(&str, &str)] = built_in_headers! {
     "float.h" "iso646.h" "limits.h" "stdalign.h" "stdarg.h" "stdatomic.h" "stdbool.h" "stdckdint.h" "stddef.h"
-    "stdint.h" "stdnoreturn.h"
+    "stdint.h" "stdnoreturn.h" "tgmath.h"
 };
 
 enum Directory {

@@ -1,0 +1,28 @@
+/* Calls of the library that are folded or replaced, <tgmath.h>, and names declared in a parameter list. */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <tgmath.h>
+
+static const double root = (sqrt)(2.0);
+
+static int declares(enum { LOW, HIGH } level, struct inner { int value; } *pointer) {
+    struct inner copy = {HIGH};
+    return pointer ? 0 : copy.value + (int)level;
+}
+
+int main(void) {
+    volatile float real = -2.5f;
+    volatile double negative = -1;
+    char text[8] = "xxxxxxx";
+    printf("%.9f %.9f %g %g %g\n", root, (log)(2.0), (floor)(real), (pow)(real, 2), (pow)(2, 10));
+    printf("%zu %zu %zu %g\n", sizeof sin(real), sizeof pow(real, 2), sizeof fmax(real, 1.0L), fabs(real));
+    char *copy = strcpy(text, "ab\0c");
+    printf("%s %s %d %d\n", copy, text + 3, strcmp("a", "\xe9") < 0, declares(1, 0));
+    errno = 0;
+    negative = sqrt(negative);
+    printf("%d", errno == EDOM);
+    errno = 0;
+    negative = (exp)(-10000.0);
+    printf(" %d\n", errno == ERANGE);
+}
