@@ -5,6 +5,8 @@ use std::ops::Range;
 use gem_il::Symbol;
 use gem_il::internal::{Position, PositionData, Table, VariablePart};
 
+use crate::helper::Helper;
+use crate::instruction::Reference;
 use crate::register::RegisterSet;
 
 /// The parts of a routine's output.
@@ -41,6 +43,21 @@ pub struct Fragment {
     pub bytes: Vec<u8>,
     pub alignment: u32,
     pub relocations: Vec<Relocation>,
+}
+
+impl Fragment {
+    /// Adds a relocation at the present end.
+    pub fn relocate(&mut self, kind: u32, reference: Reference, addend: i64) {
+        let (referent, offset) = match reference {
+            Reference::Symbol(symbol) => (Referent::Symbol(symbol), 0),
+            Reference::Helper(helper) => (Referent::Helper(Helper(helper).name()), 0),
+            Reference::Constant(offset) => (Referent::Own(Part::Constants), offset),
+            Reference::Table(offset) => (Referent::Own(Part::Tables), offset),
+            _ => (Referent::Own(Part::Text), 0),
+        };
+        let addend = addend + i64::from(offset);
+        self.relocations.push(Relocation { offset: self.bytes.len() as u32, kind, referent, addend });
+    }
 }
 
 /// A change in how to find the caller's frame. Registers have their DWARF numbers.

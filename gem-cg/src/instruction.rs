@@ -1,7 +1,7 @@
 //! One machine instruction, in the shape that all targets share.
 
-use gem_il::Symbol;
 use gem_il::internal::{Block, LocalId, Position};
+use gem_il::{Symbol, Tuple};
 
 use crate::flow::Slot;
 use crate::register::Register;
@@ -24,6 +24,11 @@ impl Form {
     /// Tells unwinders that `RESULT` has its value from the caller again.
     pub const RESTORED: Form = Form(5);
     pub const FIRST_OF_TARGET: u16 = 6;
+
+    /// Whether it only informs unwinders.
+    pub fn is_note(self) -> bool {
+        matches!(self, Form::FRAME_AT | Form::SAVED | Form::RESTORED)
+    }
 }
 
 /// What shared code needs to know of a form.
@@ -45,6 +50,8 @@ pub mod trait_of {
     pub const BARRIER: u16 = 1 << 8;
     /// Computes the address of its memory operand without accessing it.
     pub const ADDRESS_ONLY: u16 = 1 << 9;
+    /// Reads or writes registers that none of its fields name.
+    pub const IMPLICIT: u16 = 1 << 10;
 }
 
 /// The places of an instruction that hold registers.
@@ -69,7 +76,7 @@ pub enum Reference {
     Helper(u32),
     /// An offset in the routine's constants.
     Constant(u32),
-    /// A jump table of the routine.
+    /// An offset in the jump tables of the routine.
     Table(u32),
     Block(Block),
     Local(LocalId),
@@ -105,7 +112,11 @@ pub struct Instruction {
     pub is_volatile: bool,
     pub reference: Reference,
     pub displacement: i32,
+    /// The fetch or store that the memory operand comes from, or `NONE`.
+    pub access: Tuple,
     pub position: Position,
+    /// After allocation, the step that it is or comes before.
+    pub step: u32,
     pub immediate: i64,
 }
 
@@ -122,7 +133,9 @@ impl Instruction {
             is_volatile: false,
             reference: Reference::None,
             displacement: 0,
+            access: Tuple::NONE,
             position: Position::UNKNOWN,
+            step: 0,
             immediate: 0,
         }
     }
@@ -152,6 +165,11 @@ impl Instruction {
     #[inline]
     pub const fn at(self, position: Position) -> Instruction {
         Instruction { position, ..self }
+    }
+
+    /// A `FRAME_AT`, `SAVED` or `RESTORED`.
+    pub const fn note(form: Form, register: Register, offset: i64) -> Instruction {
+        Instruction::new(form, 0).with(field::RESULT, register).with_immediate(offset)
     }
 
     /// A copy of `size` bytes between two registers of one class.

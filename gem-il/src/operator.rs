@@ -232,10 +232,10 @@ operators! {
 
     #[doc(hidden)] Forward "forward" (Same) -> T::ANY, Nothing, TRANSIENT, "A tuple that was replaced by its operand.";
     #[doc(hidden)] Removed "removed" () -> T::ANY, Nothing, TRANSIENT, "A tuple that was deleted.";
-    #[doc(hidden)] HelperCall "helper_call" () -> T::ANY, Number, TRANSIENT | LIST | ORDERS | RAISES, "A call of a support routine that the code generator numbers.";
+    #[doc(hidden)] MachineStep "machine_step" () -> T::ANY, Number, TRANSIENT | LIST | ORDERS, "An operation that the code generator numbers and the target carries out.";
     #[doc(hidden)] MachineCall "machine_call" () -> T::ANY, Number, TRANSIENT | LIST | ORDERS | RAISES, "A call whose operands and results each have a register.";
     #[doc(hidden)] MachineAddress "machine_address" () -> T::PTR, SymbolAndNumber, TRANSIENT | FLOATING | PURE, "An address that only the code generator knows: of arguments, constants or support routines.";
-    #[doc(hidden)] Overflowed "overflowed" (In(T::INTEGER)) -> T::BOOL, Nothing, TRANSIENT, "Whether the signed operation that is its operand wrapped.";
+    #[doc(hidden)] Pair "pair" (SIZE, SIZE) -> T::STORABLE, Nothing, TRANSIENT | PURE, "A value that no register holds, as its lower and its upper half.";
     #[doc(hidden)] AddCarry "add_carry" (Same, Same, TRUTH) -> T::INTEGER, Nothing, TRANSIENT | PURE, "The sum of two integers and a carry.";
     #[doc(hidden)] SubBorrow "sub_borrow" (Same, Same, TRUTH) -> T::INTEGER, Nothing, TRANSIENT | PURE, "The difference of two integers, less a borrow.";
     #[doc(hidden)] TableJump "table_jump" (SIZE) -> T::VOID, Cases, TRANSIENT | TERMINATOR | EFFECT, "A switch on a value that is known to index its dense table.";

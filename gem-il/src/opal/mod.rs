@@ -125,7 +125,7 @@ fn number_syntax(operator: Operator) -> NumberSyntax {
         ExtractLane | InsertLane | Shuffle | SignedWiden | UnsignedWiden | Result | Caught | Check => {
             NumberSyntax::Plain
         }
-        HelperCall | MachineCall => NumberSyntax::Plain,
+        MachineStep | MachineCall => NumberSyntax::Plain,
         _ => NumberSyntax::None,
     }
 }

@@ -72,7 +72,7 @@ fn allowed_flags(data: &TupleData) -> Flags {
         Fetch | Store => Flags::VOLATILE | Flags::UNALIGNED,
         CopyMemory => Flags::VOLATILE | Flags::OVERLAPPING,
         FillMemory | CompareMemory => Flags::VOLATILE,
-        Call | HelperCall | MachineCall => Flags::HANDLED | Flags::TAIL | Flags::MUST_TAIL,
+        Call | MachineCall => Flags::HANDLED | Flags::TAIL | Flags::MUST_TAIL,
         Check | Raise => Flags::HANDLED,
         _ => Flags::NONE,
     }
@@ -118,7 +118,7 @@ fn check_payload(module: &Module, body: &Body, tuple: Tuple, first: Type) -> Ver
             let call = &body[body.operand(tuple, 0)];
             let signature = module.signatures.get(call.signature()).filter(|_| call.operator == Call);
             let slot = signature.and_then(|signature| signature.result_slots.get(number as usize));
-            let is_generated = matches!(call.operator, HelperCall | MachineCall);
+            let is_generated = call.operator == MachineCall;
             require!(is_generated || slot == Some(&data.ty), "its operand is not a call with such a result")
         }
         Check => {

@@ -143,7 +143,7 @@ impl<'a, 'm> BodyPrinter<'a, 'm> {
             || self.text.module.signatures.get(data.signature()).is_some_and(|s| !s.result_slots.is_empty());
         match data.operator {
             Operator::Call => has_results(),
-            Operator::HelperCall | Operator::MachineCall => true,
+            Operator::MachineStep | Operator::MachineCall => true,
             _ => data.ty != Type::Void,
         }
     }

@@ -1,0 +1,224 @@
+//! Orders the blocks so that likely edges fall through, loops stay together and cold code comes last. Before that it
+//! sends edges past empty blocks; after it, it copies short ends in place of jumps to them, and picks loops to align.
+//!
+//! Cost: one heap operation for each block.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use gem_il::internal::{Block, Table};
+
+use super::{Exit, MachineRoutine};
+use crate::Unit;
+use crate::flow::Flow;
+use crate::instruction::trait_of;
+
+/// A block that runs less often than this, for each call of the routine, is cold.
+const COLD: f32 = 0.004;
+/// A block follows a predecessor before its others are placed, if they bring at most this share of its runs.
+const MOST_WAITING_SHARE: f32 = 0.25;
+const MOST_COPIED_FOR_RETURN: usize = 3;
+const MOST_COPIED_FOR_DISPATCH: usize = 8;
+/// A loop is aligned if it is entered from behind this many times as often as from above.
+const LEAST_TRIPS_TO_ALIGN: f32 = 4.0;
+
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    is_reached: bool,
+    is_placed: bool,
+    is_cold: bool,
+    /// The forward edges into it from blocks that are not placed, and their frequency.
+    waiting: u32,
+    waiting_frequency: f32,
+    /// The block to put right before this loop header, since it ends with a jump here.
+    latch: Option<Block>,
+}
+
+#[derive(Default)]
+pub(super) struct Layout {
+    facts: Table<Block, Facts>,
+    destinations: Table<Block, Block>,
+    ready: BinaryHeap<(bool, u32, Reverse<Block>)>,
+    work: Vec<Block>,
+}
+
+/// How often an edge of the allocator's flow is taken. None is critical, so one of its ends has no other.
+fn edge_frequency(flow: &Flow, from: Block, index: usize) -> f32 {
+    match flow.successors(from) {
+        [_] => flow.blocks[from].frequency,
+        successors => flow.blocks[successors[index]].frequency,
+    }
+}
+
+impl Layout {
+    pub fn arrange(&mut self, unit: &Unit, flow: &Flow, routine: &mut MachineRoutine) {
+        self.skip_empty_blocks(routine);
+        self.mark_reached(routine);
+        routine.order.clear();
+        if !unit.settings.optimize {
+            routine.order.extend(routine.blocks.keys().filter(|&block| self.facts[block].is_reached));
+            return;
+        }
+        self.survey(flow, routine);
+        self.place_all(flow, routine);
+        if !unit.settings.prefer_small {
+            self.copy_short_ends(unit, routine);
+            self.choose_aligned(flow, routine);
+        }
+    }
+
+    fn skip_empty_blocks(&mut self, routine: &mut MachineRoutine) {
+        self.destinations.reset(routine.blocks.len(), Block::NONE);
+        for (block, data) in routine.blocks.iter().rev() {
+            self.destinations[block] = match data.successors.first() {
+                Some(&next) if data.instructions.is_empty() && data.exit == Exit::Jump && next > block => self.destinations[next],
+                Some(&next) if data.instructions.is_empty() && data.exit == Exit::Jump => next,
+                _ => block,
+            };
+        }
+        let edges = routine.blocks.values_mut().iter_mut().flat_map(|data| &mut data.successors);
+        edges.chain(&mut routine.tables).for_each(|target| *target = self.destinations[*target]);
+    }
+
+    fn mark_reached(&mut self, routine: &MachineRoutine) {
+        self.facts.reset(routine.blocks.len(), Facts::default());
+        self.work.push(Block::ENTRY);
+        while let Some(block) = self.work.pop() {
+            if !std::mem::replace(&mut self.facts[block].is_reached, true) {
+                self.work.extend(&routine.blocks[block].successors);
+            }
+        }
+    }
+
+    fn survey(&mut self, flow: &Flow, routine: &MachineRoutine) {
+        for (block, data) in routine.blocks.iter() {
+            if !self.facts[block].is_reached {
+                continue;
+            }
+            let header = flow.blocks[block].loop_header;
+            self.facts[block].is_cold = data.frequency < COLD;
+            for (index, &next) in data.successors.iter().enumerate() {
+                let frequency = edge_frequency(flow, block, index);
+                let facts = &mut self.facts[next];
+                if next > block {
+                    facts.waiting += 1;
+                    facts.waiting_frequency += frequency;
+                } else if data.exit == Exit::Jump
+                    && next != block
+                    && header == Some(next)
+                    && frequency > facts.latch.map_or(facts.waiting_frequency, |other| routine.blocks[other].frequency)
+                    && frequency > 0.3 * routine.blocks[next].frequency
+                {
+                    facts.latch = Some(block);
+                }
+            }
+        }
+    }
+
+    fn place_all(&mut self, flow: &Flow, routine: &mut MachineRoutine) {
+        let mut next = Some(Block::ENTRY);
+        while let Some(block) = next {
+            if let Some(latch) = self.facts[block].latch.filter(|&latch| !self.facts[latch].is_placed) {
+                self.place(flow, routine, latch);
+            }
+            self.place(flow, routine, block);
+            next = self.best_successor(flow, routine, block).or_else(|| {
+                std::iter::from_fn(|| self.ready.pop()).map(|entry| entry.2.0).find(|&ready| !self.facts[ready].is_placed)
+            });
+        }
+        self.ready.clear();
+        // Only retreating edges lead to these.
+        let left = routine.blocks.keys().filter(|&block| self.facts[block].is_reached && !self.facts[block].is_placed);
+        routine.order.extend(left);
+    }
+
+    fn place(&mut self, flow: &Flow, routine: &mut MachineRoutine, block: Block) {
+        self.facts[block].is_placed = true;
+        routine.order.push(block);
+        for (index, &next) in routine.blocks[block].successors.iter().enumerate().filter(|&(_, &next)| next > block) {
+            let facts = &mut self.facts[next];
+            facts.waiting -= 1;
+            facts.waiting_frequency -= edge_frequency(flow, block, index);
+            if facts.waiting == 0 || facts.waiting_frequency < COLD * routine.blocks[next].frequency.min(1.0) * 8.0 {
+                self.ready.push((!facts.is_cold, flow.blocks[next].loop_depth, Reverse(next)));
+            }
+        }
+    }
+
+    fn best_successor(&self, flow: &Flow, routine: &MachineRoutine, block: Block) -> Option<Block> {
+        let data = &routine.blocks[block];
+        let candidates = match data.exit {
+            Exit::Elsewhere => &[][..],
+            Exit::Handled => &data.successors[..1],
+            _ => &data.successors[..],
+        };
+        let hottest = (0..candidates.len()).map(|index| edge_frequency(flow, block, index)).fold(0.0, f32::max);
+        let repeats = candidates.iter().any(|&next| self.facts[next].is_placed);
+        let suits = |&(index, &next): &(usize, &Block)| {
+            let (facts, frequency) = (&self.facts[next], edge_frequency(flow, block, index));
+            let leaves_loop = flow.blocks[next].loop_depth < flow.blocks[block].loop_depth;
+            let rest_of_loop_waits = || self.ready.peek().is_some_and(|&(warm, depth, Reverse(ready))| {
+                warm && depth >= flow.blocks[block].loop_depth && !self.facts[ready].is_placed
+            });
+            !facts.is_placed
+                && (!facts.is_cold || self.facts[block].is_cold)
+                && (facts.waiting == 0 || facts.waiting_frequency <= MOST_WAITING_SHARE * routine.blocks[next].frequency && frequency >= facts.waiting_frequency)
+                && (!leaves_loop || repeats && frequency < hottest && edge_is_latch(flow, routine, block) || !rest_of_loop_waits())
+        };
+        let best = candidates.iter().enumerate().filter(suits).max_by(|left, right| {
+            edge_frequency(flow, block, left.0).total_cmp(&edge_frequency(flow, block, right.0)).then(right.1.cmp(left.1))
+        });
+        best.map(|(_, &next)| next)
+    }
+
+    /// A jump to a short block that returns or dispatches becomes a copy of that block.
+    fn copy_short_ends(&mut self, unit: &Unit, routine: &mut MachineRoutine) {
+        let traits = unit.target.description().traits;
+        for place in 0..routine.order.len() {
+            let (block, following) = (routine.order[place], routine.order.get(place + 1));
+            let &[end] = &routine.blocks[block].successors[..] else { continue };
+            let (data, source) = (&routine.blocks[block], &routine.blocks[end]);
+            let Some(last) = source.instructions.last().map(|last| traits[usize::from(last.form.0)]) else { continue };
+            let most = if last & trait_of::LEAVES != 0 { MOST_COPIED_FOR_RETURN } else { MOST_COPIED_FOR_DISPATCH };
+            let is_short = source.instructions.iter().filter(|instruction| !instruction.form.is_note()).nth(most).is_none();
+            if data.exit == Exit::Jump
+                && following != Some(&end)
+                && source.exit == Exit::Elsewhere
+                && last & trait_of::STOPS != 0
+                && is_short
+                && !self.facts[block].is_cold
+            {
+                let copy = source.instructions.clone();
+                routine.blocks[block].instructions.extend(copy);
+                routine.blocks[block].exit = Exit::Elsewhere;
+            }
+        }
+    }
+
+    fn choose_aligned(&mut self, flow: &Flow, routine: &mut MachineRoutine) {
+        let places = &mut self.destinations;
+        routine.order.iter().enumerate().for_each(|(place, &block)| places[block] = Block(place as u32));
+        for (place, &block) in routine.order.iter().enumerate() {
+            for index in 0..routine.blocks[block].successors.len().min(2) {
+                let top = routine.blocks[block].successors[index];
+                let Some(above) = (places[top].0 as usize).checked_sub(1).filter(|&above| above < place) else { continue };
+                let above = routine.order[above];
+                let falls_in = routine.blocks[above].successors.iter().take(2).position(|&next| next == top);
+                let entries = falls_in.map_or(0.0, |index| edge_frequency(flow, above, index));
+                let is_innermost = flow.blocks[top].loop_depth > 0 && flow.blocks[top].loop_header == flow.blocks[block].loop_header;
+                let frequency = edge_frequency(flow, block, index);
+                if is_innermost && routine.blocks[block].exit != Exit::Elsewhere && frequency >= LEAST_TRIPS_TO_ALIGN * entries.max(0.5) && frequency > 0.3 * routine.blocks[top].frequency {
+                    routine.blocks[top].is_aligned = true;
+                }
+            }
+        }
+    }
+}
+
+/// Whether the block's edge that stays in its loop starts the next iteration.
+fn edge_is_latch(flow: &Flow, routine: &MachineRoutine, block: Block) -> bool {
+    let header = flow.blocks[block].loop_header;
+    let is_header = |&next: &Block| Some(next) == header;
+    let successors = &routine.blocks[block].successors;
+    successors.iter().any(|next| is_header(next) || routine.blocks[*next].exit == Exit::Jump && is_header(&routine.blocks[*next].successors[0]))
+}
