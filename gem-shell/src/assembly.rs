@@ -7,7 +7,7 @@ use crate::Error;
 use crate::backend::Compiled;
 use crate::image::unwind::{CALL_TABLE_HEADER, PERSONALITY_POINTER, POINTER};
 use crate::image::{Layout, Piece, Place, PlacedRoutine, Relocation, SectionId, Symbol, SymbolId};
-use crate::pending::assembly_name;
+use gem_cg::assembly_name;
 use gem_cg::code::UnwindStep;
 use object::elf;
 use std::borrow::Cow;

@@ -1,8 +1,8 @@
 //! Takes a module through the phases: verify, lower nesting, optimize, and generate each routine, callees first.
 
-use crate::pending::{Generator, Support, Unit};
 use crate::{Compiler, Error, Linkage, Module, Report, Symbol, TargetFacts};
 use gem_cg::code::{Code, Referent};
+use gem_cg::{Generator, Support, Unit};
 use gem_il::internal::{Body, Definition, Verifier, lower_nesting, panic_message, verify_declarations};
 use gem_opt::internal::CallGraph;
 use rayon::prelude::*;
@@ -71,7 +71,7 @@ impl<'a> Compiled<'a> {
                     (symbol.attributes.linkage, symbol.definition) = (Linkage::External, Definition::None);
                 }
             }
-            let support = guarded("the module", || crate::pending::prepare(&mut module))?;
+            let support = guarded("the module", || gem_cg::prepare(&mut module))?;
             adjust(&mut module)?;
             let mut routines = generate(compiler, &module, &support)?;
             if free_helper_names(&mut module, &routines) && compiler.generator.assembly {

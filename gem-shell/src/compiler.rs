@@ -1,9 +1,9 @@
 //! The `Compiler`: its settings, and the way from a module to each kind of output.
 
 use crate::backend::Compiled;
-use crate::pending::{TARGETS, Target};
 use crate::{Error, Level, Module, Report, SourceMap, TargetFacts, assembly, dot, listing};
 use gem_cg::code::{Image, Settings};
+use gem_cg::{TARGETS, Target};
 use gem_il::internal::module_text;
 use rayon::prelude::*;
 use std::sync::Arc;

@@ -70,6 +70,7 @@ pub struct Row {
     /// The bytes of the `rm` operand if it is narrower than the operation, else 0.
     pub source_size: u8,
     /// Which of `reg` and `rm` are vector registers.
+    #[cfg_attr(not(test), expect(dead_code))]
     pub vectors: (bool, bool),
 }
 
