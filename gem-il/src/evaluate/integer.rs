@@ -125,7 +125,7 @@ pub fn breaks_promise(operator: Operator, ty: Type, flags: Flags, operands: &[u1
 }
 
 /// Whether a truncation with these flags gives poison for this operand.
-pub(crate) fn truncation_breaks_promise(from: Type, to: Type, flags: Flags, bits: u128) -> bool {
+pub fn truncation_breaks_promise(from: Type, to: Type, flags: Flags, bits: u128) -> bool {
     flags.has(Flags::NO_SIGNED_WRAP) && sign_extend(from, bits) != sign_extend(to, bits & to.mask())
         || flags.has(Flags::NO_UNSIGNED_WRAP) && bits > to.mask()
 }

@@ -6,8 +6,7 @@ mod float;
 mod integer;
 mod vector;
 
-pub(crate) use integer::truncation_breaks_promise;
-pub use integer::{breaks_promise, sign_extend};
+pub use integer::{breaks_promise, sign_extend, truncation_breaks_promise};
 
 use crate::{Operator, Type};
 

@@ -9,6 +9,7 @@ use gem_il::internal::{Block, Body, CERTAIN, Frequencies, Machine, TupleData};
 use gem_il::{Flags, Module, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
+use crate::comparison::{Comparison, Relation};
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
 use crate::loops::copy::live_phis;
@@ -40,6 +41,57 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         body.sweep();
     }
     changed
+}
+
+/// Joins only the pairs of tests that are one test of a range or of some bits, before anything else can part them.
+pub(crate) fn join_tests(body: &mut Body, context: &mut Context) -> Changed {
+    let mut changed = Changed::Nothing;
+    for block in body.blocks.keys() {
+        while let Some(side) = (0..2).find(|&side| are_one_test(body, context.unit.module, block, side)) {
+            join_branches(body, block, side);
+            changed = Changed::Flow;
+        }
+    }
+    if changed != Changed::Nothing {
+        body.sweep();
+    }
+    changed
+}
+
+fn are_one_test(body: &Body, module: &Module, block: Block, side: usize) -> bool {
+    let [one, other] = body[block].successors[..] else { return false };
+    let (second, common) = if side == 0 { (one, other) } else { (other, one) };
+    let branches = [block, second].map(|block| &body[body.terminator(block)]);
+    if branches.iter().any(|branch| branch.operator != Operator::Branch || branch.immediate != 0)
+        || !shares_successor(body, second, common)
+    {
+        return false;
+    }
+    let conditions = branches.map(|branch| body.resolve(branch.raw[0]));
+    // The value whose bits must be clear for control to go on.
+    let masked = |condition: Tuple, goes_on_if: bool| {
+        let test = Comparison::of(body, condition, goes_on_if).filter(|test| test.relation == Relation::Equal)?;
+        let is_mask =
+            body[test.left].operator == Operator::And && body.integer_value(body.operand(test.left, 1)).is_some();
+        (is_mask && body.integer_value(test.right) == Some(0)).then(|| body.operand(test.left, 0))
+    };
+    let tests_bits = || {
+        masked(conditions[0], side == 0)
+            .is_some_and(|value| masked(conditions[1], body[second].successors[0] != common) == Some(value))
+    };
+    let tuples = contents(body, second);
+    (tuples.len() <= 1 && bound_one_value(body, conditions) || tuples.len() <= 2 && tests_bits())
+        && tuples.iter().all(|&tuple| is_harmless(body, module, tuple))
+        && can_join(body, block, second, common)
+}
+
+fn shares_successor(body: &Body, second: Block, common: Block) -> bool {
+    is_small_arm(body, second, Operator::Branch) && body[second].successors.contains(&common)
+}
+
+fn can_join(body: &Body, block: Block, second: Block, common: Block) -> bool {
+    body[second].successors.iter().all(|&next| is_modest_merge(body, next))
+        && choices(body, common, [block, second]).is_empty()
 }
 
 /// A branch whose two ways meet again at once.
@@ -153,37 +205,17 @@ impl Converter<'_> {
     /// Merges the branch of `block` with that of a successor, if they have another successor in common.
     fn flatten(&self, body: &mut Body, block: Block) -> Option<()> {
         let side = (0..2).find(|&side| self.can_flatten(body, block, side).is_some())?;
-        let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
-        let branches = [block, second].map(|block| body.terminator(block));
-        let onward = 1 - body.successor_index(second, common);
-        hoist_contents(body, second, block);
-        let mut emitter = Emitter::at_end(body, block);
-        let [first_goes_on, second_goes_on] = [(branches[0], side), (branches[1], onward)].map(|(branch, way)| {
-            let condition = emitter.body.operand(branch, 0);
-            if way == 0 { condition } else { emitter.unary(Operator::Not, Type::Bool, condition) }
-        });
-        let both = emitter.binary(Operator::And, first_goes_on, second_goes_on);
-        body[branches[0]] = TupleData::new(Operator::Branch, Type::Void, &[both]).at(body[branches[0]].position);
-        let target = body[second].successors[onward];
-        body.remove_predecessor(common, body.predecessor_index(second, common));
-        let edge = body.predecessor_index(second, target);
-        body[target].predecessors[edge] = block;
-        body[block].successors.copy_from_slice(&[target, common]);
-        delete_block(body, second);
+        join_branches(body, block, side);
         Some(())
     }
 
     fn can_flatten(&self, body: &Body, block: Block, side: usize) -> Option<()> {
         let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
-        (is_small_arm(body, second, Operator::Branch)
-            && body[second].successors.contains(&common)
-            && self.is_unpredictable(body, second))
+        (shares_successor(body, second, common)
+            && self.is_unpredictable(body, second)
+            && can_join(body, block, second, common))
         .then_some(())?;
         let target = body[second].successors[1 - body.successor_index(second, common)];
-        (is_modest_merge(body, common)
-            && is_modest_merge(body, target)
-            && choices(body, common, [block, second]).is_empty())
-        .then_some(())?;
         let cost = self.speculation_cost(body, contents(body, second))?;
         let conditions = [block, second].map(|block| body.operand(body.terminator(block), 0));
         let leads_to_select = || {
@@ -195,6 +227,26 @@ impl Converter<'_> {
         };
         if cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }
     }
+}
+
+fn join_branches(body: &mut Body, block: Block, side: usize) {
+    let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
+    let branches = [block, second].map(|block| body.terminator(block));
+    let onward = 1 - body.successor_index(second, common);
+    hoist_contents(body, second, block);
+    let mut emitter = Emitter::at_end(body, block);
+    let [first_goes_on, second_goes_on] = [(branches[0], side), (branches[1], onward)].map(|(branch, way)| {
+        let condition = emitter.body.operand(branch, 0);
+        if way == 0 { condition } else { emitter.unary(Operator::Not, Type::Bool, condition) }
+    });
+    let both = emitter.binary(Operator::And, first_goes_on, second_goes_on);
+    body[branches[0]] = TupleData::new(Operator::Branch, Type::Void, &[both]).at(body[branches[0]].position);
+    let target = body[second].successors[onward];
+    body.remove_predecessor(common, body.predecessor_index(second, common));
+    let edge = body.predecessor_index(second, target);
+    body[target].predecessors[edge] = block;
+    body[block].successors.copy_from_slice(&[target, common]);
+    delete_block(body, second);
 }
 
 /// Whether both conditions order the same integer against literals, in the same way.

@@ -8,7 +8,7 @@ use gem_il::internal::{Block, Body, Table};
 use gem_il::{Flags, Operator, Tuple};
 use smallvec::SmallVec;
 
-use super::{repeat_phi_operands, sole_operand, switches};
+use super::{sole_operand, switches};
 use crate::context::{Changed, Context};
 
 const ROUNDS: usize = 4;
@@ -83,7 +83,7 @@ impl Cleaner {
         let mut merged = false;
         for index in (0..self.order.len()).rev() {
             let block = self.order[index];
-            if body[block].predecessors.iter().any(|&from| from != block && only_jumps(body, from)) {
+            if body[block].predecessors.iter().any(|&from| from != block && only_merges(body, from)) {
                 self.gather_edges(body, block);
             }
             merged |= body[block].successors.len() > 1 && self.merge_like_edges(body, block);
@@ -98,7 +98,12 @@ impl Cleaner {
         while let Some(&empty) = body[target].predecessors.get(index) {
             // A loop keeps a latch that several paths share.
             let is_latch = self.ranks[empty] >= self.ranks[target] && body[empty].predecessors.len() > 1;
-            if empty == target || is_latch || !only_jumps(body, empty) || self.is_preheader(body, empty, target) {
+            // The phis of a block that dominates the target may be used anywhere below.
+            let is_other_way = |&from: &Block| from != empty && self.ranks[from] < self.ranks[target];
+            let can_go = only_merges(body, empty)
+                && (body[empty].phis.is_empty()
+                    || self.ranks[empty] < self.ranks[target] && body[target].predecessors.iter().any(is_other_way));
+            if empty == target || is_latch || !can_go || self.is_preheader(body, empty, target) {
                 index += 1;
                 continue;
             }
@@ -109,15 +114,26 @@ impl Cleaner {
                 }
                 let successor = self.successor_index(body, from, empty);
                 body[from].successors[successor] = target;
-                body[empty].predecessors.swap_remove(place);
                 self.edges_to[from].0 = target;
                 body[target].predecessors.push(from);
-                repeat_phi_operands(body, target, index);
+                for number in 0..body[target].phis.len() {
+                    let phi = body[target].phis[number];
+                    let value = body.operand(phi, index);
+                    body.push_operand(
+                        phi,
+                        if body.block_of[value] == empty { body.operand(value, place) } else { value },
+                    );
+                }
+                body.remove_predecessor(empty, place);
                 self.changed = true;
             }
             if body[empty].predecessors.is_empty() {
                 body.remove_predecessor(target, index);
                 body[empty].successors.clear();
+                while let Some(phi) = body[empty].phis.pop() {
+                    body.remove(phi);
+                    body.block_of[phi] = Block::NONE;
+                }
                 delete_terminator(body, empty);
             } else {
                 index += 1;
@@ -198,9 +214,12 @@ impl Cleaner {
 }
 
 fn only_jumps(body: &Body, block: Block) -> bool {
-    let data = &body[block];
-    matches!(data.tuples[..], [only] if data.phis.is_empty() && body[only].operator == Operator::Jump)
-        && block != Block::ENTRY
+    only_merges(body, block) && body[block].phis.is_empty()
+}
+
+/// Whether a block has nothing but phis and a jump.
+fn only_merges(body: &Body, block: Block) -> bool {
+    matches!(body[block].tuples[..], [only] if body[only].operator == Operator::Jump) && block != Block::ENTRY
 }
 
 /// Whether `next` is where a call or check with a handler goes on, which must remain a block of its own.

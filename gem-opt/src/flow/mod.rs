@@ -44,13 +44,8 @@ pub(crate) fn sole_operand(body: &Body, phi: Tuple, dominators: Option<&Dominato
 /// Adds an edge on which the phis of `to` get what they get from its predecessor number `model`.
 pub(crate) fn add_edge_like(body: &mut Body, from: Block, to: Block, model: usize) {
     body.add_edge(from, to);
-    repeat_phi_operands(body, to, model);
-}
-
-/// Appends to each phi of a block a copy of its operand number `model`.
-pub(crate) fn repeat_phi_operands(body: &mut Body, block: Block, model: usize) {
-    for index in 0..body[block].phis.len() {
-        let phi = body[block].phis[index];
+    for index in 0..body[to].phis.len() {
+        let phi = body[to].phis[index];
         if body[phi].operator == Operator::Phi {
             body.push_operand(phi, body.operand(phi, model));
         }

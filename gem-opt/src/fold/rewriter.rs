@@ -6,6 +6,8 @@ use gem_il::internal::{Body, Handle, Position, TupleData, TypeSet, evaluate};
 use gem_il::{Flags, Operator, Tuple, Type};
 
 use super::known_bits::{Known, known_bits};
+use crate::comparison::Comparison;
+use crate::simplify::facts::implies;
 
 pub(crate) struct Rewriter<'a> {
     pub body: &'a mut Body,
@@ -133,6 +135,11 @@ impl Rewriter<'_> {
         let slack = i128::from(matches!(operator, Operator::LessEqual | Operator::UnsignedLessEqual));
         let holds = |value: i128| if is_swapped { literal < value + slack } else { value < literal + slack };
         (holds(low) == holds(high)).then(|| holds(low))
+    }
+
+    /// The value of the comparison `question` wherever the comparison `fact` has the given one, if that settles it.
+    fn implies(&self, fact: Tuple, truth: bool, question: Tuple) -> Option<bool> {
+        implies(self.body, Comparison::of(self.body, fact, truth)?, Comparison::of(self.body, question, true)?)
     }
 
     /// Whether a literal is the extension of a value of the type of `narrow`.

@@ -4,7 +4,9 @@
 //! At 8 bits, every value of the variables is tried where there is one, and of two where `EXHAUSTIVE` is set;
 //! otherwise edge and random values. `EXHAUSTIVE` also tries many more instances.
 
-use gem_il::internal::{Body, Outcome, Position, TupleData, Want, breaks_promise, check_types, outcome};
+use gem_il::internal::{
+    Body, Outcome, Position, TupleData, Want, breaks_promise, check_types, outcome, truncation_breaks_promise,
+};
 use gem_il::{Flags, Operator, Tuple, Type};
 
 use super::rewriter::{Rewriter, rules};
@@ -97,6 +99,16 @@ impl Instance<'_> {
     fn variable(&mut self, ty: Type) -> Tuple {
         let earlier = self.parameters.last().copied().filter(|&earlier| self.body[earlier].ty == ty);
         let choice = self.random.below(12);
+        if ty == Type::Bool && choice > 5 {
+            let operator = [Operator::Equal, Operator::NotEqual, Operator::Less, Operator::UnsignedLessEqual]
+                [self.random.below(4) as usize];
+            let mut shapes =
+                [Shape::Variable("compared"), Shape::AnyLiteral(["one bound", "another"][choice as usize % 2])];
+            shapes.rotate_left(usize::from(choice > 9));
+            if let Some(comparison) = self.operation(operator, &shapes, ty) {
+                return comparison;
+            }
+        }
         if choice == 0 || choice < 5 && ty.is_float() {
             return self.literal(ty);
         }
@@ -133,7 +145,7 @@ impl Instance<'_> {
             operands.push(self.build(shape, wanted)?);
         }
         let promises = match operator {
-            Add | Sub | Mul | ShiftLeft => Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP,
+            Add | Sub | Mul | ShiftLeft | Truncate => Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP,
             Negate => Flags::NO_SIGNED_WRAP,
             Div | UnsignedDiv | ShiftRight | UnsignedShiftRight => Flags::EXACT,
             _ => Flags::NONE,
@@ -174,7 +186,16 @@ fn value(body: &Body, tuple: Tuple, arguments: &[u128]) -> Option<u128> {
                 *place = value(body, operand, arguments)?;
             }
             match outcome(operator, data.ty, body[data.raw[0]].ty, data.immediate, &operands[..arity]) {
-                _ if breaks_promise(operator, data.ty, data.flags, &operands[..arity]) => return None,
+                _ if operator == Operator::Truncate
+                    && truncation_breaks_promise(body[data.raw[0]].ty, data.ty, data.flags, operands[0]) =>
+                {
+                    return None;
+                }
+                _ if operator != Operator::Truncate
+                    && breaks_promise(operator, data.ty, data.flags, &operands[..arity]) =>
+                {
+                    return None;
+                }
                 Outcome::Value(bits) | Outcome::SomeNan(bits) => bits,
                 _ => return None,
             }

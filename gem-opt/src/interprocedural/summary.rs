@@ -5,7 +5,7 @@
 //!
 //! Cost: one walk of the routine.
 
-use gem_il::internal::{Body, attribute};
+use gem_il::internal::{Body, TupleData, attribute};
 use gem_il::{Classes, Flags, Operator, Purity, Symbol, Tag, Tuple};
 
 use crate::context::{Context, Unit};
@@ -42,6 +42,8 @@ pub(crate) struct Summary {
     pub has_other_effects: bool,
     /// Its result is null or fresh memory.
     pub allocates: bool,
+    /// The literal that is its one result, whenever it returns.
+    pub result: Option<TupleData>,
 }
 
 impl Reach {
@@ -153,8 +155,13 @@ impl Gatherer<'_> {
             Operator::CompareMemory => (0..2).for_each(|index| self.access(Mode::Read, tuple, index)),
             Operator::Call => self.call(tuple),
             Operator::Return => {
-                self.summary.may_return = true;
                 let results = self.body.raw_operands(tuple);
+                let literal = results
+                    .first()
+                    .map(|&only| self.body[only])
+                    .filter(|data| data.operator == Operator::Literal && results.len() == 1);
+                self.summary.result = literal.filter(|_| !self.summary.may_return || literal == self.summary.result);
+                self.summary.may_return = true;
                 self.returns_only_fresh &=
                     matches!(*results, [only] if self.aliases.is_fresh(self.unit, self.body, only));
             }

@@ -4,4 +4,5 @@ pub(crate) mod constants;
 pub(crate) mod dead;
 pub(crate) mod division;
 pub(crate) mod partial;
+pub(crate) mod phis;
 pub(crate) mod reassociate;

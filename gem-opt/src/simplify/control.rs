@@ -37,8 +37,15 @@ impl Simplifier<'_, '_> {
         if !unit.may_return(self.body, call) {
             return Verdict::EndBlock;
         }
+        if let Some(result) = unit.call_summary(self.body, call).and_then(|summary| summary.result) {
+            let literal = self.body.floating(result);
+            self.tables.facts.assume_equal(self.body, call, literal);
+        }
         match unit.purity(self.body, call) {
             Purity::Pure if data.ty != Type::Void => self.number(call, 0),
+            Purity::ReadsOnly if let Some(result) = super::library::fold_call(&unit, self.body, call) => {
+                Verdict::Replace(self.body.integer(data.ty, result))
+            }
             Purity::ReadsOnly if data.ty != Type::Void => self.number(call, self.state_before_readers()),
             _ => Verdict::Keep,
         }

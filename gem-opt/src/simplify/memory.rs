@@ -77,6 +77,11 @@ impl Simplifier<'_, '_> {
         match data.operator {
             _ if data.flags.has(Flags::VOLATILE) => Verdict::Keep,
             Operator::CompareMemory if is_idle => Verdict::Replace(self.body.integer(data.ty, 0)),
+            Operator::CompareMemory
+                if let Some(order) = super::library::fold_comparison(&self.context.unit, self.body, tuple) =>
+            {
+                Verdict::Replace(self.body.integer(data.ty, order as i64))
+            }
             Operator::CompareMemory => self.number(tuple, self.cursor.state.0),
             _ if is_idle => Verdict::Remove,
             _ => Verdict::Keep,

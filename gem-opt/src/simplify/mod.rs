@@ -8,6 +8,7 @@
 
 mod control;
 pub(crate) mod facts;
+mod library;
 mod memory;
 pub(crate) mod values;
 

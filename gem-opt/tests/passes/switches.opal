@@ -1,4 +1,4 @@
-; passes: form-switches, remove-dead, clean-flow, simplify, remove-dead, tabulate-switches
+; passes: join-tests, form-switches, remove-dead, clean-flow, simplify, remove-dead, tabulate-switches
 ; arguments: -1, 0, 1, 2, 3, 4, 5, 9, 32
 data @labels internal read_only = size 24 i64 [2, 1, 3]
 routine @outside(i32)
@@ -30,6 +30,12 @@ a: call @outside(1); return
 b: call @outside(2); return
 c: return
 }
+routine @fires_two_masks(%x: i32) -> i32 {
+entry: %a = and %x, 1; %b = ne %a, 0; branch %b, yes, second
+second: %c = and %x, 8; %d = ne %c, 0; branch %d, yes, no
+yes: return 1
+no: return 0
+}
 routine @stays_with_effects(%x: i32) -> i32 {
 entry: switch %x, other, 1: a, 2: b, 4: c
 a: return 10
@@ -53,7 +59,7 @@ b0:
     branch %1, b1, b2
 b1:
     %2 = zext.i64 %0
-    %3 = offset @.Lswitch8, %2
+    %3 = offset @.Lswitch9, %2
     %4 = fetch.i8 %3
     %5 = zext.i32 %4
     return %5
@@ -103,4 +109,14 @@ b3:
     call @outside(2)
     return
 }
-data @.Lswitch8 internal read_only = size 4 align 1 "\nM\00\03"
+routine @fires_two_masks(%p0: i32) -> i32 {
+b0:
+    %0 = and %p0, 9
+    %1 = eq %0, 0
+    branch %1, b1, b2
+b1:
+    return 0
+b2:
+    return 1
+}
+data @.Lswitch9 internal read_only = size 4 align 1 "\nM\00\03"

@@ -1,0 +1,43 @@
+//! Folds the string routines of the system's library on constant data. A routine is taken for the library's only if the
+//! module leaves it undefined and declares that it only reads.
+
+use std::cmp::Ordering;
+
+use gem_il::internal::Body;
+use gem_il::{Purity, Tuple, Type};
+
+use crate::context::Unit;
+use crate::memory::alias::split_address;
+use crate::memory::constants::constant_data;
+
+/// The result of a call of `strlen`, `strcmp` or `strncmp`, if it is known.
+pub(super) fn fold_call(unit: &Unit, body: &Body, call: Tuple) -> Option<i64> {
+    let entry = Some(&unit.module.symbols[body.callee(call)?]);
+    let entry = entry.filter(|entry| !entry.is_defined() && entry.attributes.purity == Purity::ReadsOnly)?;
+    let text = |address: Tuple| {
+        let bytes = bytes_at(unit, body, address)?;
+        Some(&bytes[..bytes.iter().position(|&byte| byte == 0)?])
+    };
+    match (entry.name.as_str(), &body.raw_operands(call)[1..], body[call].ty) {
+        ("strlen", &[only], Type::I64) => Some(text(only)?.len() as i64),
+        ("strcmp", &[left, right], Type::I32) => Some(text(left)?.cmp(text(right)?) as i64),
+        ("strncmp", &[left, right, limit], Type::I32) => {
+            let limit = body.integer_value(limit)? as usize;
+            Some(text(left)?.iter().take(limit).cmp(text(right)?.iter().take(limit)) as i64)
+        }
+        _ => None,
+    }
+}
+
+/// The result of a `CompareMemory`, if it is known.
+pub(super) fn fold_comparison(unit: &Unit, body: &Body, comparison: Tuple) -> Option<Ordering> {
+    let size = body.integer_value(body.operand(comparison, 2))? as usize;
+    let side = |index: usize| bytes_at(unit, body, body.operand(comparison, index))?.get(..size);
+    Some(side(0)?.cmp(side(1)?))
+}
+
+fn bytes_at<'a>(unit: &Unit<'a>, body: &Body, address: Tuple) -> Option<&'a [u8]> {
+    let (base, offset) = split_address(body, address, 0);
+    let data = constant_data(unit, body, base)?;
+    data.bytes.get(usize::try_from(offset).ok()?..).filter(|_| data.addresses.is_empty())
+}
