@@ -118,8 +118,7 @@ impl Worker {
         }
         let summary = timed(options, &mut report, "(summaries)", || Summary::of(body, &mut context));
         let routine = timed(options, &mut report, "(compact)", || body.compact());
-        let frame_size = routine.tables.locals.values().iter().map(|local| local.size).sum();
-        let measure = || Profile::of(&unit, body, &context.dominators(body), frame_size);
+        let measure = || Profile::of(&unit, body, &context.dominators(body), &routine);
         let inlines = passes.iter().any(|pass| pass.name.starts_with("inline"));
         let profile = inlines.then(|| timed(options, &mut report, "(summaries)", measure));
         report.absorb(context.report);

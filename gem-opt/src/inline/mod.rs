@@ -22,6 +22,8 @@ const ENCOURAGED: i64 = 50;
 const IN_LOOP: i64 = 100;
 /// The largest routine that moves into its only caller.
 const LARGEST_MOVED: u32 = 2500;
+/// Each level of inlining copies all those inside it again, so a long chain of calls is cut at this depth.
+const DEEPEST: u32 = 16;
 /// Past this size a caller takes only what does not make it grow.
 const LARGEST_CALLER: i64 = 12_000;
 /// Inlined locals share no space, and the caller may be recursive.
@@ -131,6 +133,9 @@ fn obstacle(unit: &Unit, body: &Body, call: Tuple, callee: Symbol, profile: &Pro
             Some("its tail calls must stay so")
         }
         inlining if profile.allocates_stack && inlining != Inlining::Always => Some("it allocates stack space"),
+        inlining if profile.depth >= DEEPEST && inlining != Inlining::Always => {
+            Some("inlined calls nest too deeply in it")
+        }
         _ => profile.obstacle,
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! Cost: one walk of the routine.
 
-use gem_il::internal::{Block, Body, Dominators, Table};
+use gem_il::internal::{Block, Body, Dominators, Position, Routine, Table};
 use gem_il::{Flags, Operator, Tuple};
 
 use crate::context::Unit;
@@ -24,6 +24,8 @@ pub(crate) struct Profile {
     /// How many of them go if the argument in a slot is the address of a local.
     pub if_local: [u32; SLOTS],
     pub frame_size: u64,
+    /// How deeply inlined calls nest in it.
+    pub depth: u32,
     pub has_loops: bool,
     pub has_calls: bool,
     pub has_forced_tail_calls: bool,
@@ -47,9 +49,18 @@ pub(crate) fn weight(body: &Body, tuple: Tuple) -> u32 {
     }
 }
 
+fn inlining_depth(routine: &Routine) -> u32 {
+    let mut depths: Table<Position, u32> = Vec::with_capacity(routine.tables.positions.len()).into();
+    for position in routine.tables.positions.values() {
+        depths.push(depths.get(position.inlined_at).map_or(0, |outer| outer + 1));
+    }
+    depths.values().iter().copied().max().unwrap_or(0)
+}
+
 impl Profile {
-    pub fn of(unit: &Unit, body: &Body, dominators: &Dominators, frame_size: u64) -> Profile {
-        let mut profile = Profile { frame_size, ..Profile::default() };
+    pub fn of(unit: &Unit, body: &Body, dominators: &Dominators, routine: &Routine) -> Profile {
+        let frame_size = routine.tables.locals.values().iter().map(|local| local.size).sum();
+        let mut profile = Profile { frame_size, depth: inlining_depth(routine), ..Profile::default() };
         // The size of the blocks before each place in the preorder.
         let mut sizes = Vec::with_capacity(dominators.preorder().len() + 1);
         for &block in dominators.preorder() {
