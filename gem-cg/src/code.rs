@@ -8,6 +8,7 @@ use gem_il::internal::{Position, PositionData, Table, VariablePart};
 use crate::helper::Helper;
 use crate::instruction::Reference;
 use crate::register::RegisterSet;
+use crate::schedule::Issue;
 
 /// The parts of a routine's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +104,8 @@ pub struct AssemblyLine {
     pub code: Range<u32>,
     /// A label with its colon, or an instruction or directive without indentation.
     pub text: String,
+    /// `None` for what is not an instruction.
+    pub issue: Option<Issue>,
 }
 
 /// A routine's assembly text. Its own labels start with `.L` and hold the routine's symbol number.
@@ -190,6 +193,8 @@ pub struct Settings {
     /// False for `-O0`: the quick allocator, and none of the passes that only improve the code.
     pub optimize: bool,
     pub prefer_small: bool,
+    /// A place in `Target::processors`.
+    pub processor: usize,
     pub image: Image,
     pub keep_frame_pointer: bool,
     /// Run the allocation checker.

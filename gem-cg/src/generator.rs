@@ -9,6 +9,7 @@ use crate::finish::Finisher;
 use crate::flow::Allocation;
 use crate::lower::{Lowered, lower};
 use crate::register::RegisterSet;
+use crate::schedule::{Processor, Scheduler};
 use crate::select::{Selected, select};
 use crate::{Support, Target};
 
@@ -21,6 +22,10 @@ pub struct Unit<'a> {
 }
 
 impl Unit<'_> {
+    pub fn processor(&self) -> &'static Processor {
+        &self.target.processors()[self.settings.processor]
+    }
+
     /// Whether the symbol is sure to be in the same image as the code, at a distance that the linker knows.
     pub fn is_near(&self, symbol: Symbol) -> bool {
         let (entry, attributes) = (&self.module.symbols[symbol], &self.module.symbols[symbol].attributes);
@@ -55,6 +60,7 @@ pub struct Generator {
     lowered: Lowered,
     shape: Shape,
     selected: Selected,
+    scheduler: Scheduler,
     allocator: Allocator,
     allocation: Allocation,
     finisher: Finisher,
@@ -71,7 +77,7 @@ impl Generator {
         let (name, settings) = (unit.module.name(symbol), unit.settings);
         let unsupported = |cause: String| Error::Unsupported { routine: name.into(), cause };
         let routine = unit.module.symbols[symbol].routine().ok_or_else(|| unsupported("it has no body".into()))?;
-        let Generator { body, lowered, shape, selected, allocator, allocation, finisher } = self;
+        let Generator { body, lowered, shape, selected, scheduler, allocator, allocation, finisher } = self;
         body.expand(symbol, routine);
         lower(body, unit, clobbers, lowered).map_err(unsupported)?;
 
@@ -81,6 +87,9 @@ impl Generator {
             shape.frequencies.compute(body, unit.module, &shape.dominators, &shape.loops);
         }
         select(body, unit, lowered, shape, selected);
+        if settings.optimize {
+            scheduler.before_allocation(unit, body, selected);
+        }
 
         let registers = &unit.target.description().registers;
         allocator.allocate(&selected.flow, registers, settings.optimize, allocation);

@@ -1,8 +1,8 @@
 //! The table-driven code generators of the GEM compiler back end.
 //!
 //! A routine goes through `lower` (to operations that the target has), `select` (to instructions on virtual
-//! registers), `allocate`, and `finish` (frame, block order, bytes). `Generator::generate` is the place to start reading.
-//! Only `targets` knows any machine.
+//! registers), `schedule`, `allocate`, and `finish` (frame, block order, bytes). `Generator::generate` is the place to
+//! start reading. Only `targets` knows any machine.
 //!
 //! Embedders use `gem-shell`; nothing here is part of GEM's public API.
 
@@ -19,6 +19,7 @@ pub mod instruction;
 pub mod lower;
 mod prepare;
 pub mod register;
+pub mod schedule;
 pub mod select;
 pub mod target;
 mod targets;

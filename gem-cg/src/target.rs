@@ -9,6 +9,7 @@ use crate::finish::{Frame, Names};
 use crate::instruction::{Instruction, Reference};
 use crate::lower::Lowering;
 use crate::register::{Register, RegisterFile, RegisterSet};
+use crate::schedule::{Footprint, Processor};
 use crate::select::Patterns;
 
 /// The part of a target that is plain data.
@@ -58,6 +59,12 @@ pub trait Target: Machine {
     fn finish(&self, instruction: Instruction, out: &mut Vec<Instruction>);
     /// Improves the instructions of a block, which ends with `branch` if it has a conditional one.
     fn polish(&self, instructions: &mut Vec<Instruction>, branch: Option<&mut Instruction>, prefer_small: bool);
+
+    /// The default comes first.
+    fn processors(&self) -> &'static [Processor];
+    /// What an instruction asks of a processor, and the registers that it uses unless it has the trait `IMPLICIT`. One that
+    /// accesses more than the bytes of its tuple must have no `access`.
+    fn footprint(&self, instruction: &Instruction) -> Footprint;
 
     /// Fills in the sizes and offsets of a frame.
     fn plan_frame(&self, frame: &mut Frame);

@@ -102,12 +102,18 @@ impl Compiler {
         self
     }
 
-    /// Chooses the processor to schedule instructions for.
-    pub fn cpu(self, name: &str) -> Result<Self, Error> {
-        match name {
-            "generic" | "native" => Ok(self),
-            _ => Err(Error::InvalidOption(format!("`{}` has no processor `{name}`", self.facts.triple))),
-        }
+    /// Chooses the processor to schedule instructions for. The code still runs on all processors of the target.
+    pub fn cpu(mut self, name: &str) -> Result<Self, Error> {
+        let names: Vec<_> = self.machine.processors().iter().map(|processor| processor.name).collect();
+        let found = names.iter().position(|&known| known == name || matches!(name, "generic" | "native"));
+        self.generator.processor = found.ok_or_else(|| {
+            Error::InvalidOption(format!(
+                "`{}` has no processor `{name}`; it has: {}",
+                self.facts.triple,
+                names.join(", ")
+            ))
+        })?;
+        Ok(self)
     }
 
     /// Works on `count` threads of its own instead of the current rayon pool. The output is the same for any count.

@@ -3,6 +3,8 @@
 use crate::backend::Compiled;
 use crate::image::{Layout, Place, PlacedRoutine};
 use crate::{Error, File, Module, Report, SourceFile, SourceMap};
+use gem_cg::code::AssemblyLine;
+use gem_cg::schedule::Issue;
 use gem_il::internal::Table;
 use object::elf;
 use std::fmt::{self, Write};
@@ -15,6 +17,15 @@ pub(crate) fn text(compiled: &Compiled, sources: &SourceMap, report: &Report) ->
     let mut listing = Listing { module: &compiled.module, files: files.into(), out: String::new() };
     listing.write(&layout, sources, report).map_err(|error| Error::Defect(error.to_string()))?;
     Ok(listing.out)
+}
+
+/// An instruction with the cycle of its block in which the processor's model starts it.
+fn with_issue(line: &AssemblyLine) -> String {
+    match line.issue {
+        None => line.text.clone(),
+        Some(Issue { cycle, stall: 0 }) => format!("{:44} ; cycle {cycle}", line.text),
+        Some(Issue { cycle, stall }) => format!("{:44} ; cycle {cycle}, stall {stall}", line.text),
+    }
 }
 
 struct Listing<'a> {
@@ -99,8 +110,8 @@ impl Listing<'_> {
             let bytes = &code.text.bytes[line.code.start as usize..line.code.end as usize];
             for (row, chunk) in bytes.chunks(BYTES_PER_ROW).enumerate() {
                 let hexadecimal: String = chunk.iter().map(|byte| format!("{byte:02x} ")).collect();
-                let (offset, text) =
-                    (line.code.start as usize + row * BYTES_PER_ROW, if row == 0 { &*line.text } else { "" });
+                let offset = line.code.start as usize + row * BYTES_PER_ROW;
+                let text = if row == 0 { with_issue(line) } else { String::new() };
                 writeln!(self.out, "{}", format!("  {offset:06x}  {hexadecimal:28}{text}").trim_end())?;
             }
         }

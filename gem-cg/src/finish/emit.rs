@@ -12,6 +12,7 @@ use super::{Exit, MachineBlock, MachineRoutine, Names};
 use crate::code::{Assembly, AssemblyLine, Code, Fragment, HandledCall, Relocation};
 use crate::flow::indices;
 use crate::instruction::{Form, Instruction, Reference, trait_of};
+use crate::schedule::Scheduler;
 use crate::select::Selected;
 use crate::{Target, Unit};
 
@@ -48,7 +49,14 @@ pub(super) struct Emitter {
 }
 
 impl Emitter {
-    pub fn emit(&mut self, body: &Body, unit: &Unit, selected: &Selected, routine: &MachineRoutine, prologue: &[Instruction]) -> Code {
+    pub fn emit(
+        &mut self,
+        body: &Body,
+        unit: &Unit,
+        selected: &Selected,
+        routine: &MachineRoutine,
+        prologue: &[Instruction],
+    ) -> Code {
         let (target, settings, description) = (unit.target, unit.settings, unit.target.description());
         self.draft(target, routine);
         let size = self.relax(target, routine);
@@ -58,6 +66,8 @@ impl Emitter {
             code: Code { assembly: settings.assembly.then(Assembly::default), ..Code::default() },
             unwinder: Unwinder::new(&description.dwarf_numbers, target.object_facts().initial_unwind, prologue),
             steps: &mut self.steps,
+            printed: Vec::new(),
+            scheduler: Scheduler::default(),
         };
         writer.steps.clear();
         writer.code.text.bytes.reserve_exact(size as usize);
@@ -70,31 +80,44 @@ impl Emitter {
             let text = &mut writer.code.text;
             text.bytes.extend_from_slice(&self.draft.bytes[indices(&placed.bytes)]);
             let relocations = self.draft.relocations[indices(&placed.relocations)].iter();
-            text.relocations.extend(relocations.map(|&entry| Relocation { offset: entry.offset.wrapping_add(shift), ..entry }));
+            text.relocations
+                .extend(relocations.map(|&entry| Relocation { offset: entry.offset.wrapping_add(shift), ..entry }));
             let (mut start, mut call) = (placed.offset, 0..0);
             for (instruction, end) in data.instructions.iter().zip(ends.by_ref().take(data.instructions.len())) {
                 let code = std::mem::replace(&mut start, end.wrapping_add(shift))..start;
-                if data.exit == Exit::Handled && description.traits[usize::from(instruction.form.0)] & trait_of::CALL != 0 {
+                if data.exit == Exit::Handled
+                    && description.traits[usize::from(instruction.form.0)] & trait_of::CALL != 0
+                {
                     call = code.clone();
                 }
                 writer.describe(instruction, code);
             }
             if data.exit == Exit::Handled {
-                writer.code.handled_calls.push(HandledCall { code: call, handler: self.placed[data.successors[1]].offset });
+                writer
+                    .code
+                    .handled_calls
+                    .push(HandledCall { code: call, handler: self.placed[data.successors[1]].offset });
             }
             for transfer in &self.transfers[indices(&placed.transfers)] {
                 let distance = i64::from(self.placed[transfer.to].offset) - i64::from(start);
                 target.encode_branch(&transfer.instruction, distance, transfer.size, &mut writer.code.text);
-                let shown = Instruction { reference: Reference::Block(transfer.to), size: transfer.size, ..transfer.instruction };
+                let shown = Instruction {
+                    reference: Reference::Block(transfer.to),
+                    size: transfer.size,
+                    ..transfer.instruction
+                };
                 writer.describe(&shown, std::mem::replace(&mut start, writer.code.text.bytes.len() as u32)..start);
             }
+            writer.add_issues(body);
         }
         writer.add_data(selected, routine, &self.placed);
         let mut code = Code { unwind: writer.unwinder.steps, ..writer.code };
         let is_tight = settings.prefer_small || !settings.optimize;
         code.text.alignment = if is_tight { description.least_alignment } else { description.routine_alignment };
         let entry = &routine.blocks[Block::ENTRY];
-        if routine.blocks.values().iter().skip(1).all(|block| block.is_framed) && entry.instructions.len() >= prologue.len() {
+        if routine.blocks.values().iter().skip(1).all(|block| block.is_framed)
+            && entry.instructions.len() >= prologue.len()
+        {
             code.body_start = prologue.len().checked_sub(1).map_or(0, |last| self.ends[last]);
         }
         code
@@ -108,7 +131,8 @@ impl Emitter {
         self.placed.reset(routine.blocks.len(), Placed::default());
         for (place, &block) in routine.order.iter().enumerate() {
             let data = &routine.blocks[block];
-            let before = (self.draft.bytes.len() as u32, self.draft.relocations.len() as u32, self.transfers.len() as u32);
+            let before =
+                (self.draft.bytes.len() as u32, self.draft.relocations.len() as u32, self.transfers.len() as u32);
             for instruction in &data.instructions {
                 if !instruction.form.is_note() {
                     target.encode(instruction, &mut self.draft);
@@ -117,7 +141,11 @@ impl Emitter {
             }
             let following = routine.order.get(place + 1).copied();
             let transfers = transfers(target, data, following).into_iter();
-            self.transfers.extend(transfers.map(|(instruction, to)| Transfer { instruction, to, size: target.branch_size(&instruction, 0) }));
+            self.transfers.extend(transfers.map(|(instruction, to)| Transfer {
+                instruction,
+                to,
+                size: target.branch_size(&instruction, 0),
+            }));
             self.placed[block] = Placed {
                 bytes: before.0..self.draft.bytes.len() as u32,
                 relocations: before.1..self.draft.relocations.len() as u32,
@@ -140,7 +168,9 @@ impl Emitter {
                 let aligned = end.next_multiple_of(alignment);
                 placed.offset = if placed.is_aligned && aligned - end <= most_padding { aligned } else { end };
                 let transfers = self.transfers[indices(&placed.transfers)].iter();
-                end = placed.offset + placed.bytes.len() as u32 + transfers.map(|transfer| u32::from(transfer.size)).sum::<u32>();
+                end = placed.offset
+                    + placed.bytes.len() as u32
+                    + transfers.map(|transfer| u32::from(transfer.size)).sum::<u32>();
             }
             let (mut has_grown, caution) = (false, if rounds < MOST_ROUNDS { 1 } else { 4 });
             for &block in &routine.order {
@@ -162,7 +192,11 @@ impl Emitter {
 }
 
 /// The jumps and branches that end a block, given the block that follows it in memory.
-fn transfers(target: &dyn Target, data: &MachineBlock, following: Option<Block>) -> SmallVec<[(Instruction, Block); 2]> {
+fn transfers(
+    target: &dyn Target,
+    data: &MachineBlock,
+    following: Option<Block>,
+) -> SmallVec<[(Instruction, Block); 2]> {
     let mut jump = Instruction::new(Form::JUMP, 0);
     if let Some(last) = data.instructions.last() {
         (jump.position, jump.step) = (last.position, last.step);
@@ -193,6 +227,9 @@ struct Writer<'a> {
     code: Code,
     unwinder: Unwinder<'a>,
     steps: &'a mut Vec<(u32, Range<u32>)>,
+    /// The instructions of this block that have lines of assembly.
+    printed: Vec<Instruction>,
+    scheduler: Scheduler,
 }
 
 impl Writer<'_> {
@@ -205,10 +242,18 @@ impl Writer<'_> {
         let Some(assembly) = &mut self.code.assembly else { return };
         if placed.is_aligned {
             let (alignment, most_padding) = self.unit.target.description().loop_alignment;
-            assembly.text.push(AssemblyLine { code: end..offset, text: format!(".balign {alignment},,{most_padding}") });
+            assembly.text.push(AssemblyLine {
+                code: end..offset,
+                text: format!(".balign {alignment},,{most_padding}"),
+                issue: None,
+            });
         }
         if block != Block::ENTRY {
-            assembly.text.push(AssemblyLine { code: offset..offset, text: self.names.of(Reference::Block(block)) + ":" });
+            assembly.text.push(AssemblyLine {
+                code: offset..offset,
+                text: self.names.of(Reference::Block(block)) + ":",
+                issue: None,
+            });
         }
     }
 
@@ -225,8 +270,20 @@ impl Writer<'_> {
             self.steps.push((instruction.step, code.clone()));
         }
         if let Some(assembly) = &mut self.code.assembly {
-            assembly.text.push(AssemblyLine { code, text: self.unit.target.print(instruction, &self.names) });
+            assembly.text.push(AssemblyLine {
+                code,
+                text: self.unit.target.print(instruction, &self.names),
+                issue: None,
+            });
+            self.printed.push(*instruction);
         }
+    }
+
+    fn add_issues(&mut self, body: &Body) {
+        let Some(assembly) = &mut self.code.assembly else { return };
+        let issues = self.scheduler.issues(self.unit, body, &self.printed);
+        assembly.text.iter_mut().rev().zip(issues.into_iter().rev()).for_each(|(line, issue)| line.issue = Some(issue));
+        self.printed.clear();
     }
 
     fn add_data(&mut self, selected: &Selected, routine: &MachineRoutine, placed: &Table<Block, Placed>) {
@@ -234,18 +291,25 @@ impl Writer<'_> {
         (code.constants.bytes, code.constants.alignment) = (selected.constants.clone(), selected.constants_alignment);
         code.tables.alignment = 8;
         for &block in &routine.tables {
-            code.tables.relocate(self.unit.target.object_facts().absolute_64, Reference::None, placed[block].offset.into());
+            code.tables.relocate(
+                self.unit.target.object_facts().absolute_64,
+                Reference::None,
+                placed[block].offset.into(),
+            );
             code.tables.bytes.extend([0; 8]);
         }
         let Some(assembly) = &mut code.assembly else { return };
         if !selected.constants.is_empty() {
-            let line = |bytes: &[u8]| format!(".byte {}", bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(", "));
+            let line =
+                |bytes: &[u8]| format!(".byte {}", bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(", "));
             assembly.constants.push(self.names.of(Reference::Constant(0)) + ":");
             assembly.constants.extend(selected.constants.chunks(16).map(line));
         }
         if !routine.tables.is_empty() {
             assembly.tables.push(self.names.of(Reference::Table(0)) + ":");
-            assembly.tables.extend(routine.tables.iter().map(|&block| format!(".8byte {}", self.names.of(Reference::Block(block)))));
+            assembly.tables.extend(
+                routine.tables.iter().map(|&block| format!(".8byte {}", self.names.of(Reference::Block(block)))),
+            );
         }
     }
 }

@@ -21,6 +21,7 @@ use crate::flow::Allocation;
 use crate::instruction::Instruction;
 use crate::lower::Lowered;
 use crate::register::RegisterSet;
+use crate::schedule::Scheduler;
 use crate::select::Selected;
 
 /// How control leaves a block.
@@ -67,6 +68,7 @@ pub struct MachineRoutine {
 #[derive(Default)]
 pub struct Finisher {
     routine: MachineRoutine,
+    scheduler: Scheduler,
     frame: frame::FrameBuilder,
     wrapper: wrap::Wrapper,
     layout: layout::Layout,
@@ -84,6 +86,12 @@ impl Finisher {
     ) -> Result<Code, String> {
         let (routine, description) = (&mut self.routine, unit.target.description());
         rewrite::rewrite(unit, selected, allocation, routine);
+        if unit.settings.optimize && unit.processor().wants_scheduling {
+            for block in routine.blocks.values_mut() {
+                let branch = if let Exit::Branch(branch) = block.exit { Some(branch) } else { None };
+                self.scheduler.after_allocation(unit, body, &mut block.instructions, branch);
+            }
+        }
         self.frame.plan(body, unit, lowered, &selected.flow, allocation, routine)?;
         self.wrapper.add_frame(unit, &selected.flow, &self.frame, routine);
         self.layout.arrange(unit, &selected.flow, routine);
@@ -92,7 +100,8 @@ impl Finisher {
         code.frame_size = self.frame.frame.size;
         if unit.settings.debug_information {
             code.positions = body.tables.positions.clone();
-            code.variables = variables::homes(body, description, selected, allocation, &self.frame, &mut self.emitter.steps);
+            code.variables =
+                variables::homes(body, description, selected, allocation, &self.frame, &mut self.emitter.steps);
         }
         Ok(code)
     }

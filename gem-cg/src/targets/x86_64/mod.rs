@@ -9,6 +9,7 @@ mod forms;
 mod frame;
 mod object;
 mod print;
+mod processors;
 mod registers;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use crate::finish::{Frame, Names};
 use crate::instruction::{Instruction, Reference};
 use crate::lower::Lowering;
 use crate::register::{Register, RegisterSet};
+use crate::schedule::{Footprint, Processor};
 use crate::target::{Description, Target};
 
 pub struct X86_64;
@@ -86,6 +88,14 @@ impl Target for X86_64 {
 
     fn polish(&self, instructions: &mut Vec<Instruction>, branch: Option<&mut Instruction>, prefer_small: bool) {
         finish::polish(instructions, branch, prefer_small);
+    }
+
+    fn processors(&self) -> &'static [Processor] {
+        &processors::PROCESSORS
+    }
+
+    fn footprint(&self, instruction: &Instruction) -> Footprint {
+        Footprint::plain(instruction, processors::work(instruction))
     }
 
     fn plan_frame(&self, frame: &mut Frame) {
