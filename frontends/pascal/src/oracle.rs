@@ -29,7 +29,7 @@ pub enum Cell {
     Whole(TypeId),
     /// Anything in the variants of this record type.
     Variants(TypeId),
-    /// The state of files and their buffers of simple types.
+    /// File variables, the state of files, and their buffers of simple types.
     Files,
     /// What a file of this component type reads and writes: its state and its buffer.
     File(TypeId),
@@ -42,6 +42,7 @@ impl Cell {
         match types.string_length(ty) {
             Some(length) => Cell::Characters(length),
             None if types.is_array_or_record(ty) => Cell::Whole(ty),
+            None if types.file_component(ty).is_some() => Cell::Files,
             None => self,
         }
     }

@@ -147,8 +147,16 @@ OUT_OF_LINE void __pascal_finish(POSITION) {
     for (File *file = newest; file; file = file->older) flush(file, HERE);
 }
 
-static OUT_OF_LINE void open_file(File **variable, size_t size, int is_text, enum Mode mode, POSITION) {
+/* Gives a variable its file and buffer, on its first use. */
+static OUT_OF_LINE File *prepare(File **variable, size_t size, int is_text, POSITION) {
     File *file = file_of(variable, HERE);
+    if (!file->buffer) file->buffer = __pascal_allocate(size, HERE);
+    file->component_size = size;
+    file->is_text = is_text;
+    return file;
+}
+
+static OUT_OF_LINE void open_file(File *file, enum Mode mode, POSITION) {
     if (file == &standard_input || file == &standard_output) {
         require(file->mode == mode, "`input` can only be read, and `output` only written", HERE);
         return;
@@ -165,24 +173,17 @@ static OUT_OF_LINE void open_file(File **variable, size_t size, int is_text, enu
         require(!file->is_in_heading, "`reset` of a file that the command line gives no name for", HERE);
         stop("`reset` of a file that was never written", NULL, HERE);
     }
-    if (!file->buffer) file->buffer = __pascal_allocate(size, HERE);
-    file->component_size = size;
-    file->is_text = is_text;
     file->mode = mode;
     file->ahead = UNKNOWN;
     file->position = file->is_in_line = 0;
 }
 
 void __pascal_reset(File **variable, size_t size, int is_text, POSITION) {
-    open_file(variable, size, is_text, READING, HERE);
+    open_file(prepare(variable, size, is_text, HERE), READING, HERE);
 }
 
 void __pascal_rewrite(File **variable, size_t size, int is_text, POSITION) {
-    open_file(variable, size, is_text, WRITING, HERE);
-}
-
-static inline void require_open(File *file, POSITION) {
-    require(file && file->mode != UNDEFINED, "the file is used before `reset` or `rewrite`", HERE);
+    open_file(prepare(variable, size, is_text, HERE), WRITING, HERE);
 }
 
 static inline void require_reading(File *file, POSITION) {
@@ -232,14 +233,15 @@ static inline enum Ahead look(File *file, POSITION) {
     return file->ahead;
 }
 
-void *__pascal_buffer(File *file, POSITION) {
-    require_open(file, HERE);
+void *__pascal_buffer(File **variable, size_t size, int is_text, POSITION) {
+    File *file = *variable;
+    if (!file || !file->buffer) file = prepare(variable, size, is_text, HERE);
     if (file->mode == READING) look(file, HERE);
     return file->buffer;
 }
 
 int __pascal_eof(File *file, POSITION) {
-    require_open(file, HERE);
+    require(file && file->mode != UNDEFINED, "the file is used before `reset` or `rewrite`", HERE);
     return file->mode == WRITING || look(file, HERE) == FILE_END;
 }
 

@@ -122,12 +122,14 @@ impl Emitter<'_, '_> {
         span: Span,
     ) -> Tuple {
         let (slot, component) = (self.slot(file), self.types.file_component(file.ty).unwrap_or(TypeId::ERROR));
-        if matches!(name, "reset" | "rewrite") {
+        let mut touched = Some(Cell::File(component));
+        // These may be the first use of the variable, and then make its file.
+        if matches!(name, "reset" | "rewrite" | "buffer") {
             let (size, is_text) = (self.types[component].extent.size.max(1), file.ty == TypeId::TEXT);
             let values = [self.builder.address_of(slot.place), self.size(size), self.integer(is_text.into())];
-            return self.call_runtime(name, &values, result, None, Some(span));
+            return self.call_runtime(name, &values, result, touched, Some(span));
         }
-        let (mut values, mut touched) = (Vec::new(), Some(Cell::File(component)));
+        let mut values = Vec::new();
         for argument in arguments {
             let is_string = self.types.is_array_or_record(argument.ty);
             if is_string && argument.is_variable() {
