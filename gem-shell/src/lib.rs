@@ -45,7 +45,6 @@ mod interpret;
 #[cfg(feature = "jit")]
 mod jit;
 mod listing;
-mod pending;
 mod report;
 mod source;
 

@@ -29,7 +29,7 @@ pub(crate) unsafe fn run(module: &Module, jit: Jit, arguments: &[u128], check_or
     let host = Box::leak(Box::new(jit));
     let mut host = Process {
         module,
-        argument_list: thunks::probe_argument_list(host).unwrap_or_default(),
+        argument_list: thunks::probe_argument_list(host).map_err(|error| error.to_string())?,
         jit: host,
         callers: FxHashMap::default(),
         callbacks: FxHashMap::default(),
@@ -126,8 +126,7 @@ impl Host for Process<'_> {
     }
 
     fn routine_address(&mut self, routine: Symbol) -> Option<u64> {
-        let address =
-            thunks::callback(self.jit, self.module, routine, reenter).unwrap_or(0x10000 + 16 * routine.0 as u64);
+        let address = thunks::callback(self.jit, self.module, routine, reenter).ok()?;
         self.callbacks.insert(address, routine);
         Some(address)
     }
@@ -144,10 +143,6 @@ impl Host for Process<'_> {
         if let Some(outcome) = self.emulate(interpreter, module.name(symbol), arguments) {
             return outcome.map(|()| results);
         }
-        // pending
-        if self.argument_list.cursor == 0 {
-            return Ok(crate::pending::call(&module.signatures[signature], address, arguments));
-        }
         let caller =
             self.caller(signature).map_err(|error| interpreter.fault(FaultKind::Unsupported, error.to_string()))?;
         let outer = CALLER.replace(Some((std::ptr::from_mut(self).cast(), std::ptr::from_mut(interpreter).cast())));
@@ -162,8 +157,7 @@ impl Host for Process<'_> {
     }
 
     fn argument_list(&self) -> ArgumentList {
-        // pending: self.argument_list.clone()
-        ArgumentList { bytes: vec![48, 0, 0, 0, 176, 0, 0, 0], cursor: 8 }
+        self.argument_list.clone()
     }
 }
 
