@@ -10,6 +10,8 @@ const LANGUAGES: &[&dyn FrontEnd] = &[
     &gem_c::C,
     #[cfg(feature = "pascal")]
     &gem_pascal::Pascal,
+    #[cfg(feature = "ada")]
+    &gem_ada::Ada,
 ];
 
 fn main() -> ExitCode {
