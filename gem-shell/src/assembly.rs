@@ -21,8 +21,10 @@ pub(crate) fn text(compiled: &Compiled) -> Result<String, Error> {
     let mut layout = Layout::new(compiled)?;
     let personality = layout.add_personality();
     layout.add_debug_information()?;
-    if let Some(symbol) = layout.image.symbols.iter().find(|symbol| symbol.name.contains(['\n', '\r'])) {
-        return Err(Error::Output(format!("the assembler has no way to spell the name {:?}", symbol.name)));
+    let is_unspellable =
+        |symbol: &&Symbol| symbol.visibility != elf::STV_DEFAULT && symbol.name.contains(char::is_control);
+    if let Some(symbol) = layout.image.symbols.iter().find(is_unspellable) {
+        return Err(Error::Output(format!("the assembler has no way to give {:?} a visibility", symbol.name)));
     }
     let mut printer = Printer { layout: &layout, personality, section: None, out: String::new() };
     printer.module().map_err(|error| Error::Defect(error.to_string()))?;
@@ -46,7 +48,7 @@ impl<'a> Printer<'a> {
                 self.declare(symbol)?;
             }
             if let Some(target) = symbol.alias_of {
-                writeln!(self.out, "\t.set {}, {}", assembly_name(&symbol.name), self.name(target))?;
+                writeln!(self.out, "\t.set {}, {}", defining_name(&symbol.name), self.label(target))?;
             }
         }
         for section in image.sections.iter().filter(|section| !section.class.has(elf::SHF_ALLOC)) {
@@ -63,6 +65,7 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
+    /// The name by which a symbol is used.
     fn name(&self, id: SymbolId) -> Cow<'a, str> {
         match &self.layout.image.symbols[id.index()] {
             symbol if symbol.kind == elf::STT_SECTION => format!(".Lsection{}", id.index()).into(),
@@ -70,10 +73,25 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// The name by which a symbol is defined.
+    fn label(&self, id: SymbolId) -> Cow<'a, str> {
+        match &self.layout.image.symbols[id.index()] {
+            symbol if symbol.kind == elf::STT_SECTION => self.name(id),
+            symbol => defining_name(&symbol.name),
+        }
+    }
+
     fn declare(&mut self, symbol: &Symbol) -> fmt::Result {
+        let (label, is_defined) = (defining_name(&symbol.name), symbol.place != Place::Undefined);
+        let is_plain = label == symbol.name;
+        let name = if is_plain { label.to_string() } else { Quoted(symbol.name.as_bytes()).to_string() };
+        if !is_plain {
+            writeln!(self.out, "\t.weakref {}, {name}", assembly_name(&symbol.name))?;
+            is_defined.then(|| writeln!(self.out, "\t.set {name}, {label}")).transpose()?;
+        }
         let binding = match symbol.binding {
             elf::STB_WEAK => Some(".weak"),
-            elf::STB_GLOBAL if symbol.place != Place::Undefined => Some(".globl"),
+            elf::STB_GLOBAL if is_defined || !is_plain => Some(".globl"),
             _ => None,
         };
         let visibility = match symbol.visibility {
@@ -81,13 +99,12 @@ impl<'a> Printer<'a> {
             elf::STV_PROTECTED => Some(".protected"),
             _ => None,
         };
-        let name = assembly_name(&symbol.name);
         binding.iter().chain(&visibility).try_for_each(|directive| writeln!(self.out, "\t{directive} {name}"))?;
         match symbol.kind {
-            _ if symbol.is_label() || symbol.place == Place::Undefined => Ok(()),
-            elf::STT_FUNC => writeln!(self.out, "\t.type {name}, %function"),
+            _ if symbol.is_label() || !is_defined => Ok(()),
+            elf::STT_FUNC => writeln!(self.out, "\t.type {label}, %function"),
             elf::STT_OBJECT | elf::STT_TLS => {
-                writeln!(self.out, "\t.type {name}, %object\n\t.size {name}, {}", symbol.size)
+                writeln!(self.out, "\t.type {label}, %object\n\t.size {label}, {}", symbol.size)
             }
             _ => Ok(()),
         }
@@ -103,7 +120,7 @@ impl<'a> Printer<'a> {
         }
         if let Some(label) = piece.label {
             self.declare(&self.layout.image.symbols[label.index()])?;
-            writeln!(self.out, "{}:", self.name(label))?;
+            writeln!(self.out, "{}:", self.label(label))?;
         }
         Ok(())
     }
@@ -153,7 +170,7 @@ impl<'a> Printer<'a> {
             }
             line.into_iter().try_for_each(|line| self.line(line))?;
         }
-        let name = assembly_name(self.layout.module.name(routine.symbol));
+        let name = defining_name(self.layout.module.name(routine.symbol));
         writeln!(self.out, "\t.cfi_endproc\n\t.size {name}, . - {start}")?;
         for (piece, lines) in [(routine.constants, &assembly.constants), (routine.tables, &assembly.tables)] {
             piece.iter().try_for_each(|piece| self.begin(piece))?;
@@ -232,20 +249,36 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// A name that is not plain is defined as equal to a label of its own.
+fn defining_name(name: &str) -> Cow<'_, str> {
+    match assembly_name(name) {
+        Cow::Owned(stand_in) => (stand_in + ".at").into(),
+        plain => plain,
+    }
+}
+
 /// Any bytes as a string of the assembler.
 struct Quoted<'a>(&'a [u8]);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_char('"')?;
-        for &byte in self.0 {
-            match byte {
-                b'"' | b'\\' => write!(out, "\\{}", byte as char)?,
-                b'\n' => out.write_str("\\n")?,
-                b' '..=b'~' => out.write_char(byte as char)?,
-                _ => write!(out, "\\{byte:03o}")?,
+        // Only some directives take an octal escape in a name, so UTF-8 is written as it is.
+        for chunk in self.0.utf8_chunks() {
+            for character in chunk.valid().chars() {
+                match character {
+                    '"' | '\\' => write!(out, "\\{character}")?,
+                    '\n' => out.write_str("\\n")?,
+                    _ if character.is_control() => octal(character.encode_utf8(&mut [0; 4]).as_bytes(), out)?,
+                    _ => out.write_char(character)?,
+                }
             }
+            octal(chunk.invalid(), out)?;
         }
         out.write_char('"')
     }
+}
+
+fn octal(bytes: &[u8], out: &mut fmt::Formatter) -> fmt::Result {
+    bytes.iter().try_for_each(|byte| write!(out, "\\{byte:03o}"))
 }

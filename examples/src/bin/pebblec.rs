@@ -7,6 +7,6 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let driver = Driver::new("pebblec", env!("CARGO_PKG_VERSION")).language(&Pebble);
-    let driver = driver.language(&gem_c::C).language(&gem_pascal::Pascal);
+    let driver = driver.language(&gem_c::C).language(&gem_pascal::Pascal).language(&gem_ada::Ada);
     driver.run(std::env::args_os().skip(1), &mut stdout(), &mut stderr()).into()
 }

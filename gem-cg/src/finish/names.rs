@@ -7,13 +7,15 @@ use gem_il::{Module, Symbol};
 use crate::helper::Helper;
 use crate::instruction::Reference;
 
-/// A symbol's name, in quotes if the assembler needs them.
+/// How an operand names a symbol. The assembler takes few names even in quotes, so any but a plain one has a local
+/// stand-in, which the printer of the module ties to it.
 pub fn assembly_name(name: &str) -> Cow<'_, str> {
-    let is_plain = |character: char| character.is_ascii_alphanumeric() || matches!(character, '_' | '.');
-    if name.chars().all(is_plain) && !name.starts_with(|first: char| first.is_ascii_digit()) && name != "." {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.');
+    if name.bytes().all(is_plain) && !name.starts_with(|first: char| first.is_ascii_digit()) && name != "." {
         return name.into();
     }
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()
+    let spell = |byte: u8| if byte.is_ascii_alphanumeric() { (byte as char).into() } else { format!("_{byte:02x}") };
+    format!(".Lname.{}", name.bytes().map(spell).collect::<String>()).into()
 }
 
 pub struct Names<'a> {

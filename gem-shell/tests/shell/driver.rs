@@ -123,9 +123,10 @@ fn flags_that_could_change_the_meaning_are_refused() {
 #[test]
 fn odd_names_stay_names() {
     const NAME: &str = "-a \"b\"\n é";
-    let source = r#"data @"-x \"y\"\\, é" = i32 [7]
-        routine @"1 + #f"() -> i32 never_inline { %v = fetch.i32 @"-x \"y\"\\, é"; return %v }
-        routine @main() -> i32 { %v = call @"1 + #f"(); return %v }"#;
+    let source = r#"data @"-x \"y\"\\, é" hidden = i32 [7]
+        routine @"1 +\n#f"() -> i32 { %v = fetch.i32 @"-x \"y\"\\, é"; return %v }
+        routine @"$alias"() -> i32 internal = @"1 +\n#f"
+        routine @main() -> i32 { %v = call @"$alias"(); return %v }"#;
     let folder = Folder::with(&[(&format!("{NAME}.opal"), source)]);
     let [source, assembly, program] = [".opal", ".s", ""].map(|extension| format!("./{NAME}{extension}"));
     folder.drive(&["-g", "-S", &source, "-o", &assembly]).unwrap();

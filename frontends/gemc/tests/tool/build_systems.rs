@@ -81,7 +81,7 @@ fn a_distcc_daemon_compiles() {
         || TcpStream::connect(address).inspect_err(|_| std::thread::sleep(Duration::from_millis(100))).is_ok();
     assert!((0..300).any(|_| is_listening()));
 
-    let state = folder.path("distcc").display().to_string();
+    let state = folder.path(".").display().to_string();
     let environment = [("DISTCC_HOSTS", address.to_string()), ("DISTCC_FALLBACK", "0".into()), ("DISTCC_DIR", state)];
     assert_eq!(build(&folder, "distcc", &environment), "3\n");
 }
