@@ -1,5 +1,6 @@
 //! Generators and fuzzers that hunt for GEM's faults. `docs/reliability.md` says what each does and how to run it.
 
+pub mod checks;
 pub mod csmith;
 mod dice;
 mod forms;

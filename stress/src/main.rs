@@ -10,7 +10,7 @@ use gem_il::internal::module_text;
 use gem_shell::Compiler;
 use gem_stress::gemc::{self, Gemc};
 use gem_stress::native::{Runner, Tools};
-use gem_stress::{csmith, il, mutation, operators, scaling, signatures, watchdog};
+use gem_stress::{checks, csmith, il, mutation, operators, scaling, signatures, watchdog};
 use lexopt::prelude::*;
 
 /// How many modules are linked into one program.
@@ -28,6 +28,8 @@ struct Settings {
 
 /// By default, the number of failures.
 type Outcome<T = usize> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+type Check = fn(u64, &Gemc, &Tools) -> Result<bool, String>;
 
 fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|command| command == "gemc") {
@@ -72,8 +74,9 @@ impl Settings {
             Some("il") => self.random_il(),
             Some("replay") => self.replay(),
             Some("operators") => self.operators(),
-            Some("signatures") => self.programs(signatures::check),
-            Some("csmith") => self.programs(csmith::check),
+            Some("signatures") => self.programs(signatures::check, |_| "program.c", "left out"),
+            Some("csmith") => self.programs(csmith::check, |_| "program.c", "were too slow to judge"),
+            Some("checks") => self.programs(checks::check, checks::file_name, "passed without failing a check"),
             Some("mutate") => self.mutate(),
             Some("scaling") => self.scaling(),
             _ => Err(include_str!("usage.txt").into()),
@@ -165,10 +168,10 @@ impl Settings {
         Ok(self.tally("left out", verdicts))
     }
 
-    fn programs(&self, check: fn(u64, &Gemc, &Tools) -> Result<bool, String>) -> Outcome {
+    fn programs(&self, check: Check, source: fn(u64) -> &'static str, otherwise: &str) -> Outcome {
         let tools = Tools::new(&self.triple()?)?;
-        let verdict = |seed| self.keeping(check(seed, &self.gemc, &tools), &tools.path("program.c"), seed);
-        Ok(self.tally("left out", self.seeds.clone().map(verdict)))
+        let verdict = |seed| self.keeping(check(seed, &self.gemc, &tools), &tools.path(source(seed)), seed);
+        Ok(self.tally(otherwise, self.seeds.clone().map(verdict)))
     }
 
     fn mutate(&self) -> Outcome {
