@@ -11,6 +11,10 @@ use crate::native::Tools;
 const LANGUAGES: &[&dyn FrontEnd] = &[
     #[cfg(feature = "c")]
     &gem_c::C,
+    #[cfg(feature = "pascal")]
+    &gem_pascal::Pascal,
+    #[cfg(feature = "ada")]
+    &gem_ada::Ada,
 ];
 
 /// What `stress gemc` runs.

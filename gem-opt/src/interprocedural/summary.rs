@@ -143,9 +143,10 @@ struct Gatherer<'a> {
 impl Gatherer<'_> {
     fn visit(&mut self, tuple: Tuple) {
         let data = &self.body[tuple];
-        self.summary.has_other_effects |= data.flags.has(Flags::VOLATILE);
+        if data.flags.has(Flags::VOLATILE) {
+            self.do_anything();
+        }
         match data.operator {
-            _ if data.flags.has(Flags::VOLATILE) => self.do_anything(),
             Operator::Fetch => self.access(Mode::Read, tuple, 0),
             Operator::Store | Operator::FillMemory => self.access(Mode::Write, tuple, 0),
             Operator::CopyMemory => {
