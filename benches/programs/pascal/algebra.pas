@@ -1,6 +1,6 @@
 program algebra(output);
 { Differentiates and simplifies expression trees, whose nodes are variant records on the heap, and evaluates them. }
-const rounds = 6000; prime = 32749;
+const rounds = 600; prime = 32749;
 type
   kind = (constant, unknown, negation, sum, product);
   term = ^node;
@@ -122,7 +122,7 @@ end;
 begin
   seed := 1; nodes := 0; checksum := 0;
   for pass := 1 to rounds do begin
-    f := invent(6);
+    f := invent(5);
     for by := 'x' to 'z' do at[by] := random(101);
     for by := 'x' to 'z' do begin
       g := derive(f, by); discard(f); f := g;

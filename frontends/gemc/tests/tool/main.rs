@@ -3,7 +3,9 @@
 mod build_systems;
 mod debugger;
 mod determinism;
+mod failing_programs;
 mod in_memory;
+mod pascal;
 mod saved;
 mod sources;
 
