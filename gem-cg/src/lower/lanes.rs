@@ -12,7 +12,8 @@ impl Lowering<'_> {
     pub(super) fn expand_by_lanes(&mut self, data: &TupleData, first: Type) -> Tuple {
         use Operator::*;
         let (lane, count, number) = (data.ty.lane(), data.ty.lanes() as usize, data.immediate as usize);
-        let operands: SmallVec<[Lanes; 3]> = data.raw[..data.operator.arity()].iter().map(|&operand| self.lanes(operand)).collect();
+        let operands: SmallVec<[Lanes; 3]> =
+            data.raw[..data.operator.arity()].iter().map(|&operand| self.lanes(operand)).collect();
         if data.operator == ExtractLane {
             return operands[0][number];
         }
@@ -22,14 +23,41 @@ impl Lowering<'_> {
         };
         let one_lane = |index: usize| match data.operator {
             Splat => operands[0][0],
-            InsertLane => if index == number { operands[1][0] } else { operands[0][index] },
+            InsertLane => {
+                if index == number {
+                    operands[1][0]
+                } else {
+                    operands[0][index]
+                }
+            }
             Shuffle => operands[0][number >> (4 * index) & 15],
             InterleaveLow => operands[index % 2][index / 2],
             InterleaveHigh => operands[index % 2][(count + index) / 2],
-            SignedWiden | UnsignedWiden => resize(self, operands[0][number * count + index], data.operator == SignedWiden),
+            SignedWiden | UnsignedWiden => {
+                resize(self, operands[0][number * count + index], data.operator == SignedWiden)
+            }
             Narrow => resize(self, operands[2 * index / count][index % (count / 2)], false),
+            DoublesToWords => self.convert(FloatToSigned, lane, operands[index / 2][index % 2]),
+            Saturate | UnsignedSaturate => {
+                let value = operands[2 * index / count][index % (count / 2)];
+                let least = if data.operator == Saturate { -1 << (lane.bits() - 1) } else { 0 };
+                let bounds = [least, least + lane.mask() as i64].map(|bound| self.integer(first.lane(), bound));
+                let raised = self.binary(Max, value, bounds[0]);
+                let confined = self.binary(Min, raised, bounds[1]);
+                self.resize(confined, lane, false)
+            }
+            MulAddPairs | SumDistances => {
+                let (group, is_product) = (operands[0].len() / count, data.operator == MulAddPairs);
+                (index * group..(index + 1) * group).fold(self.integer(lane, 0), |sum, at| {
+                    let [left, right] = [0, 1].map(|side| self.resize(operands[side][at], lane, is_product));
+                    let term = self.binary(if is_product { Mul } else { Sub }, left, right);
+                    let term = if is_product { term } else { self.convert(Abs, lane, term) };
+                    self.binary(Add, sum, term)
+                })
+            }
             Select => {
-                let [mask, set, clear] = [0, 1, 2].map(|operand| self.reinterpret(operands[operand][index], first.lane()));
+                let [mask, set, clear] =
+                    [0, 1, 2].map(|operand| self.reinterpret(operands[operand][index], first.lane()));
                 let difference = self.binary(Xor, set, clear);
                 let chosen = self.binary(And, difference, mask);
                 self.binary(Xor, chosen, clear)

@@ -4,7 +4,6 @@ use gem_il::internal::{AddressBase, AddressMode, Machine};
 use gem_il::{Operator, Type};
 
 use super::X86_64;
-use super::actions::patterns::covers;
 
 fn is_in_vector_register(ty: Type) -> bool {
     ty.is_float() || ty.is_vector()
@@ -30,8 +29,8 @@ impl Machine for X86_64 {
 
     fn cost(&self, operator: Operator, ty: Type) -> Option<u32> {
         use Operator::*;
-        if ty.is_vector() && !matches!(operator, Fetch | Store) && !Type::ALL.iter().any(|&other| covers(operator, ty, other) || covers(operator, other, ty)) {
-            return None;
+        if ty.is_vector() {
+            return vector_cost(operator, ty);
         }
         let is_float = ty.lane().is_float();
         Some(match operator {
@@ -43,7 +42,13 @@ impl Machine for X86_64 {
             Mul | MulHigh | UnsignedMulHigh | MulOverflows | UnsignedMulOverflows | LeadingZeros | TrailingZeros => 3,
             CountOnes => 12,
             SignedToFloat | UnsignedToFloat | FloatToSigned | FloatToUnsigned | FloatToFloat => 5,
-            Select | Negate | Abs if is_float => if operator == Select { 4 } else { 1 },
+            Select | Negate | Abs if is_float => {
+                if operator == Select {
+                    4
+                } else {
+                    1
+                }
+            }
             _ if is_float => 3,
             Min | Max | UnsignedMin | UnsignedMax | Abs => 2,
             _ => 1 + u32::from(ty == Type::I128),
@@ -57,4 +62,33 @@ impl Machine for X86_64 {
     fn has_unaligned_access(&self, _: Type) -> bool {
         true
     }
+}
+
+/// The costs of the sequences in `vectors.rules`.
+fn vector_cost(operator: Operator, ty: Type) -> Option<u32> {
+    use Operator::*;
+    use Type::{F32x4, F64x2, I8x16, I16x8, I32x4, I64x2};
+    Some(match (operator, ty) {
+        (Fetch, _) => 4,
+        (Store | Bitcast | InterleaveLow | InterleaveHigh, _) => 1,
+        (Select, _) => 3,
+        (Div | Sqrt, F32x4 | F64x2) => 18,
+        (Add | Sub | Mul | Min | Max | Equal | NotEqual | Less | LessEqual, F32x4 | F64x2) => 3,
+        (Negate | Abs | Splat | Shuffle | InsertLane | ExtractLane, F32x4 | F64x2) => 1,
+        (SignedToFloat, F32x4) | (FloatToSigned, I32x4) => 3,
+        (SignedWiden, F64x2) => 5,
+        (Narrow, F32x4) => 9,
+        (_, F32x4 | F64x2) => return None,
+        (Add | Sub | And | Or | Xor | Not | UnsignedWiden, _) => 1,
+        (Negate | SignedWiden | Splat | ExtractLane, _) => 2,
+        (Equal | Less, I8x16 | I16x8 | I32x4) | (Saturate, I8x16 | I16x8) | (UnsignedSaturate, I8x16) => 1,
+        (Min | Max, I16x8) | (UnsignedMin | UnsignedMax, I8x16) | (Shuffle, I32x4 | I64x2) | (Narrow, I32x4) => 1,
+        (ShiftLeft | UnsignedShiftRight, I16x8 | I32x4 | I64x2) | (ShiftRight, I16x8 | I32x4) => 1,
+        (ShiftLeft | UnsignedShiftRight, I8x16) | (UnsignedMin | UnsignedMax, I16x8) | (InsertLane, I32x4 | I64x2) => 2,
+        (Abs, I8x16 | I16x8 | I32x4) | (Narrow, I8x16) | (Shuffle, I16x8) | (DoublesToWords, _) => 3,
+        (Mul | MulHigh | UnsignedMulHigh, I16x8) | (MulAddPairs | SumDistances, _) => 3,
+        (Narrow, I16x8) | (Shuffle, I8x16) => 5,
+        (Mul, I32x4) => 15,
+        _ => return None,
+    })
 }

@@ -57,7 +57,11 @@ impl Target for X86_64 {
         &DESCRIPTION
     }
 
-    fn is_native(&self, _: &Body, data: &TupleData, first: Type) -> bool {
+    fn is_native(&self, body: &Body, data: &TupleData, first: Type) -> bool {
+        use Operator::{ShiftLeft, ShiftRight, Shuffle, UnsignedShiftRight};
+        if data.ty.is_vector() && matches!(data.operator, ShiftLeft | ShiftRight | UnsignedShiftRight | Shuffle) {
+            return actions::has_vector_form(body, data);
+        }
         let is_count = matches!(data.operator, Operator::LeadingZeros | Operator::TrailingZeros);
         actions::patterns::covers(data.operator, data.ty, first) && (!is_count || data.flags.has(Flags::NONZERO))
     }

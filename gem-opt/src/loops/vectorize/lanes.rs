@@ -247,6 +247,10 @@ impl<'a, 'b> Lanes<'a, 'b> {
         self.extension_from(values, lane)
     }
 
+    fn is_invariant_variable(&self, value: Tuple) -> bool {
+        self.vectors.body[value].operator != Operator::Literal && self.inductions.is_invariant(self.vectors.body, value)
+    }
+
     pub fn is_natural(&self, value: Tuple) -> bool {
         self.extent(value).interval.is_natural()
     }
@@ -282,7 +286,9 @@ impl<'a, 'b> Lanes<'a, 'b> {
                 let doubles = self.get(operands[0], source)?;
                 self.vectors.narrow(DoublesToWords, lane, &doubles)
             }
-            Bitcast | FloatToSigned if source.size() == lane.size() && source.is_float() && own.size() <= lane.size() => {
+            Bitcast | FloatToSigned
+                if source.size() == lane.size() && source.is_float() && own.size() <= lane.size() =>
+            {
                 let floats = self.get(operands[0], source)?;
                 self.vectors.each(operator, lane, &floats)
             }
@@ -328,6 +334,11 @@ impl<'a, 'b> Lanes<'a, 'b> {
         match data.operator {
             Select => true,
             Add | Sub | Mul | And | Or | Xor | Not | Negate => has(data.operator),
+            ShiftLeft | ShiftRight | UnsignedShiftRight
+                if lane == data.ty && lane != Type::I8 && self.is_invariant_variable(operands[1]) =>
+            {
+                has(data.operator)
+            }
             ShiftLeft => is_small_count() && has(ShiftLeft),
             ShiftRight | UnsignedShiftRight if lane == data.ty => is_small_count() && has(data.operator),
             ShiftRight | UnsignedShiftRight => {

@@ -12,7 +12,13 @@ pub fn float_literal(s: &mut Selector, data: &TupleData, to: Value) {
         return s.define(to).emit(Instruction::new(ZEROS, 16));
     }
     let address = s.constant(data.bits(), data.ty.size());
-    load(s, if data.ty.size() == 16 { MOVAPS_CONSTANT } else { MOVS_CONSTANT }, data.ty.size() as u8, to, Source::Memory(address));
+    load(
+        s,
+        if data.ty.size() == 16 { MOVAPS_CONSTANT } else { MOVS_CONSTANT },
+        data.ty.size() as u8,
+        to,
+        Source::Memory(address),
+    );
 }
 
 pub fn float_form(operator: Operator) -> Form {
@@ -60,18 +66,24 @@ pub fn float_order(s: &mut Selector, data: &TupleData, left: Source, right: Valu
 pub fn floats_equal(s: &mut Selector, data: &TupleData, to: Value, left: Value, right: Source) {
     compare_floats(s, s.type_of(data.raw[0]), left, right);
     let (opposite, form) = if data.operator == Operator::Equal { (0, AND) } else { (1, OR) };
-    let [equal, ordered] = [EQUAL, PARITY ^ 1].map(|condition| made(s, Type::Bool, |s, byte| set(s, byte, condition ^ opposite)));
+    let [equal, ordered] =
+        [EQUAL, PARITY ^ 1].map(|condition| made(s, Type::Bool, |s, byte| set(s, byte, condition ^ opposite)));
     binary(s, form, 1, to, equal, Source::Register(ordered));
 }
 
-/// All ones if a comparison of floats holds.
-pub fn float_mask(s: &mut Selector, comparison: Tuple, left: Value, right: Source) -> Value {
-    let predicate = match s.body[comparison].operator {
+/// The immediate of an instruction that compares floats into a mask.
+pub fn float_predicate(operator: Operator) -> i64 {
+    match operator {
         Operator::Equal => 0,
         Operator::Less => 1,
         Operator::LessEqual => 2,
         _ => 4,
-    };
+    }
+}
+
+/// All ones if a comparison of floats holds.
+pub fn float_mask(s: &mut Selector, comparison: Tuple, left: Value, right: Source) -> Value {
+    let predicate = float_predicate(s.body[comparison].operator);
     let instruction = Instruction::new(CMPS, s.size(s.operand(comparison, 0))).with_immediate(predicate);
     made(s, Type::F64, |s, mask| binary_with(s, instruction, mask, left, right))
 }

@@ -6,11 +6,13 @@
 mod control;
 mod floats;
 mod integers;
+mod vectors;
 
 pub use control::*;
 pub use floats::*;
 use gem_il::{Operator, Tuple, Type};
 pub use integers::*;
+pub use vectors::*;
 
 use super::forms::*;
 use super::registers::*;
@@ -115,6 +117,12 @@ pub fn fetch(s: &mut Selector, ty: Type, to: Value, address: Address) {
 }
 
 pub fn store_value(s: &mut Selector, ty: Type, address: Address, value: Value) {
-    let form = if ty.size() == 16 { MOVUPS_TO } else if ty.is_float() { MOVS_TO } else { MOV_TO };
+    let form = if ty.size() == 16 {
+        MOVUPS_TO
+    } else if ty.is_float() {
+        MOVS_TO
+    } else {
+        MOV_TO
+    };
     store(s, form, ty.size() as u8, address, value);
 }
