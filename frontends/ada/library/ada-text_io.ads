@@ -269,6 +269,7 @@ package Ada.Text_IO is
       Default_Base  : Number_Base := 10;
 
       procedure Get (From : String; Item : out Num; Last : out Positive) is
+         pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Whole_Number);
          Item := Num'Value (From (From'First .. Last));
@@ -277,6 +278,7 @@ package Ada.Text_IO is
       end Get;
 
       procedure Get (File : File_Type; Item : out Num; Width : Field := 0) is
+         pragma Unsuppress (Range_Check);
          Text : constant String := Files.Token (File, Files.Whole_Number, Width);
       begin
          Item := Num'Value (Text);
@@ -312,6 +314,7 @@ package Ada.Text_IO is
       Default_Base  : Number_Base := 10;
 
       procedure Get (From : String; Item : out Num; Last : out Positive) is
+         pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Whole_Number);
          Item := Num'Value (From (From'First .. Last));
@@ -320,6 +323,7 @@ package Ada.Text_IO is
       end Get;
 
       procedure Get (File : File_Type; Item : out Num; Width : Field := 0) is
+         pragma Unsuppress (Range_Check);
          Text : constant String := Files.Token (File, Files.Whole_Number, Width);
       begin
          Item := Num'Value (Text);
@@ -356,6 +360,7 @@ package Ada.Text_IO is
       Default_Exp  : Field := 3;
 
       procedure Get (From : String; Item : out Num; Last : out Positive) is
+         pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Real_Number);
          Item := Num'Value (From (From'First .. Last));
@@ -364,6 +369,7 @@ package Ada.Text_IO is
       end Get;
 
       procedure Get (File : File_Type; Item : out Num; Width : Field := 0) is
+         pragma Unsuppress (Range_Check);
          Text : constant String := Files.Token (File, Files.Real_Number, Width);
       begin
          Item := Num'Value (Text);
@@ -401,6 +407,7 @@ package Ada.Text_IO is
       Default_Setting : Type_Set := Upper_Case;
 
       procedure Get (From : String; Item : out Enum; Last : out Positive) is
+         pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Word);
          Item := Enum'Value (From (From'First .. Last));
@@ -409,6 +416,7 @@ package Ada.Text_IO is
       end Get;
 
       procedure Get (File : File_Type; Item : out Enum) is
+         pragma Unsuppress (Range_Check);
          Text : constant String := Files.Token (File, Files.Word);
       begin
          Item := Enum'Value (Text);

@@ -46,7 +46,7 @@ impl<'a> Checker<'a, '_> {
         let path: Vec<Name> = unit.path.iter().map(|part| part.name).collect();
         self.in_predefined =
             self.session.sources().file_of(unit.item.span).is_some_and(|file| crate::library::holds(file));
-        self.suppressed = if self.in_predefined { Checks::ALL } else { Checks::default() };
+        self.suppressed = if self.in_predefined { Checks::IN_LIBRARY } else { Checks::default() };
         self.emit(ActionKind::Suppress(self.suppressed), unit.item.span);
         for scope in std::mem::take(&mut self.open) {
             self[scope].shows_private = false;
@@ -241,6 +241,7 @@ impl<'a> Checker<'a, '_> {
 
     fn expand(&mut self, generic: Generic<'a>, subtypes: &[SubtypeId]) -> Option<Entity> {
         let outer = (std::mem::replace(&mut self.open, generic.open), std::mem::replace(&mut self.in_predefined, true));
+        let suppressed = std::mem::replace(&mut self.suppressed, Checks::IN_LIBRARY);
         let entity = self.in_new_scope(None, |checker| {
             for (&(formal, _), &subtype) in generic.formals.iter().zip(subtypes) {
                 checker.declare(formal, Entity::Subtype(subtype));
@@ -248,7 +249,7 @@ impl<'a> Checker<'a, '_> {
             checker.declaration(generic.unit);
             Some(checker.declared_here(unit_name(generic.unit)?.name).first()?.entity)
         });
-        (self.open, self.in_predefined) = outer;
+        ((self.open, self.in_predefined), self.suppressed) = (outer, suppressed);
         entity
     }
 }

@@ -248,7 +248,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn checks(&self, check: Check) -> bool {
-        !self.suppressed.contains(check) && !self.unit.session.options().no_checks
+        // The library keeps the few checks that its input routines rely on.
+        !self.suppressed.contains(check)
+            && (!self.unit.session.options().no_checks || self.program[self.routine].is_predefined)
     }
 
     pub(super) fn require(&mut self, truth: Value, check: Check) {

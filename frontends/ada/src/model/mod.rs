@@ -191,6 +191,9 @@ pub(crate) struct Checks(pub u8);
 impl Checks {
     pub(crate) const ALL: Checks = Checks(u8::MAX);
 
+    /// What the predefined units suppress.
+    pub(crate) const IN_LIBRARY: Checks = Checks(!(1 << Check::Storage as u8));
+
     pub(crate) fn only(check: Check) -> Checks {
         Checks(1 << check as u8)
     }
