@@ -201,7 +201,8 @@ impl Module {
     /// Read-only data with the given bytes and a zero byte after them. Equal strings share a symbol.
     pub fn string(&mut self, text: impl AsRef<[u8]>) -> Symbol {
         let text = text.as_ref();
-        if let Some(&symbol) = self.index.strings.get(text) {
+        // The optimizer may have dropped an earlier one.
+        if let Some(&symbol) = self.index.strings.get(text).filter(|&&symbol| self.symbols[symbol].is_defined()) {
             return symbol;
         }
         let symbol = self.declare_data(&format!(".Lstring{}", self.symbols.len()), Linkage::Internal);
