@@ -24,9 +24,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         forest.transform(body, context, plan, |body, context, mut shape, branch| {
             context.remark(body, body[branch].position, || "moved an invariant test out of its loop".into());
             let condition = body.operand(branch, 0);
-            if body.block_of[branch] != shape.header {
-                drop_promises(body, condition);
-            }
+            drop_promises(body, condition);
             let copies = add_version(body, &forest.loops, &mut shape, condition, body[branch].immediate);
             let tests = |&tuple: &Tuple| {
                 matches!(body[tuple].operator, Operator::Branch | Operator::Select)

@@ -29,7 +29,10 @@ impl Generator<'_, '_, '_> {
         }
         match dice.below(100) {
             // One of a few expressions that come up all over the routine.
-            0..15 => self.value(ty, self.dice.child(100 + u64::from(dice.below(2))), (depth - 1).min(2)),
+            0..15 if !self.context.is_common => {
+                let common = self.dice.child(100 + u64::from(dice.below(2)));
+                self.within(|context| context.is_common = true, |this| this.value(ty, common, (depth - 1).min(2)))
+            }
             15..35 if !self.context.is_plain || dice.chance(10) => {
                 self.special_value(ty, dice, depth - 1).unwrap_or_else(|| self.operation(ty, dice, depth - 1))
             }

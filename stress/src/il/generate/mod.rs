@@ -77,6 +77,8 @@ struct Context {
     has_handler: bool,
     /// Only arithmetic on array elements is wanted, as in a loop that can be vectorized.
     is_plain: bool,
+    /// It is part of an expression that the routine repeats, and so must not hold that expression again.
+    is_common: bool,
     jump_buffer: Option<Local>,
 }
 
