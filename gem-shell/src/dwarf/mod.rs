@@ -3,12 +3,14 @@
 //! Each source unit of the module becomes a DWARF unit that refers to no other, so that each keeps its language:
 //! a routine that was inlined from another unit is described again where it was inlined.
 
+mod locations;
 mod scopes;
 mod types;
 mod unit;
 
 use crate::image::{Class, Layout, RelocatedBytes};
 use crate::{Error, Module, Symbol};
+use gem_il::internal::Table;
 use gimli::write::{Dwarf, Sections};
 use unit::UnitWriter;
 
@@ -25,10 +27,15 @@ pub(crate) fn add_sections(layout: &mut Layout) -> Result<(), Error> {
         routines[unit_of(module, routine.symbol)].push(routine);
     }
 
+    let mut declared = Table::filled(module.debug.scopes.len(), Vec::new());
+    for (variable, data) in module.debug.variables.iter().filter(|(_, data)| data.ty.is_some()) {
+        declared[data.scope].push(variable);
+    }
+
     let mut dwarf = Dwarf::new();
     for (index, (routines, variables)) in routines.iter().zip(&variables).enumerate() {
         if !(routines.is_empty() && variables.is_empty()) {
-            let unit = UnitWriter::new(module, index, &mut dwarf).write(routines, variables);
+            let unit = UnitWriter::new(module, &declared, index, &mut dwarf).write(routines, variables);
             dwarf.units.add(unit);
         }
     }

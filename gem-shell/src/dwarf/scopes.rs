@@ -1,13 +1,15 @@
 //! A routine's entry, with the tree of its blocks and inlined calls, and its variables with their locations.
 //!
 //! The tree is read off the positions that the machine code still has, so what was optimized away leaves no node.
+//! A nested routine's entry lies in that of the routine around it, where debuggers look for the variables that it sees.
 
+use super::locations::member_homes;
 use super::unit::UnitWriter;
+use crate::Symbol;
 use crate::image::PlacedRoutine;
-use crate::{Module, Symbol};
-use gem_cg::code::{Home, VariableHome};
-use gem_il::internal::{Position, Scope, Variable, VariableData, VariablePart};
-use gimli::write::{AttributeValue as Value, Expression, Location, LocationList, RangeList, UnitEntryId};
+use gem_cg::code::VariableHome;
+use gem_il::internal::{Position, Scope};
+use gimli::write::{AttributeValue as Value, Expression, RangeList, UnitEntryId};
 use gimli::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -30,11 +32,18 @@ struct Tree<'a> {
     routine: &'a PlacedRoutine<'a>,
     nodes: Vec<Node>,
     by_instance: FxHashMap<Instance, usize>,
+    /// The keys of `by_instance`, in the order in which they were met.
+    instances: Vec<Instance>,
 }
 
 impl UnitWriter<'_> {
     pub fn write_routine(&mut self, routine: &PlacedRoutine) {
-        let entry = self.unit.add(self.unit.root(), DW_TAG_subprogram);
+        let outer = self.routines.get(&self.module.symbols[routine.symbol].parent).copied();
+        let entry = self.unit.add(outer.unwrap_or(self.unit.root()), DW_TAG_subprogram);
+        // Under this language code, gdb would read the variables of an outer routine from the inner one's frame.
+        if self.unit.get(self.unit.root()).get(DW_AT_language) != Some(&Value::Language(DW_LANG_Pascal83)) {
+            self.routines.insert(routine.symbol, entry);
+        }
         self.describe(entry, routine.symbol);
         let mut frame_base = Expression::new();
         frame_base.op(DW_OP_call_frame_cfa);
@@ -42,7 +51,7 @@ impl UnitWriter<'_> {
 
         let (code, size) = (routine.code, routine.text.size as u32);
         let root = Node { entry, parent: 0, depth: 0, code: std::iter::once(0..size).collect() };
-        let mut tree = Tree { routine, nodes: vec![root], by_instance: FxHashMap::default() };
+        let mut tree = Tree { routine, nodes: vec![root], by_instance: FxHashMap::default(), instances: Vec::new() };
         let mut current = 0;
         for (index, &(start, position)) in code.lines.iter().enumerate() {
             let end = code.lines.get(index + 1).map_or(size, |next| next.0);
@@ -56,15 +65,7 @@ impl UnitWriter<'_> {
             }
         }
         tree.nodes.iter().for_each(|node| self.set_code(node.entry, routine, &node.code));
-
-        let members: Vec<VariableHome> =
-            code.variables.iter().flat_map(|home| member_homes(self.module, home)).collect();
-        let mut homes: Vec<&VariableHome> = code.variables.iter().chain(&members).collect();
-        let key = |home: &VariableHome| (home.part.inlined_at, home.part.variable);
-        homes.sort_by_key(|home| key(home));
-        for homes in homes.chunk_by(|left, right| key(left) == key(right)) {
-            self.write_variable(&tree, homes);
-        }
+        self.write_variables(&tree);
     }
 
     /// The node for `instance`, which is made with those above it if they are new.
@@ -81,12 +82,15 @@ impl UnitWriter<'_> {
             next = self.enclosing(tree, instance);
         }
         for &instance in missing.iter().rev() {
-            if self.enclosing(tree, instance).is_some() && tree.nodes[node].depth < MAX_DEPTH {
+            let is_block = self.module.debug.scopes.get(instance.0).is_none_or(|scope| scope.parent != Scope::NONE);
+            let is_empty_block = is_block && self.declared.get(instance.0).is_none_or(Vec::is_empty);
+            if self.enclosing(tree, instance).is_some() && !is_empty_block && tree.nodes[node].depth < MAX_DEPTH {
                 let entry = self.add_scope(tree, tree.nodes[node].entry, instance);
                 tree.nodes.push(Node { entry, parent: node, depth: tree.nodes[node].depth + 1, code: Vec::new() });
                 node = tree.nodes.len() - 1;
             }
             tree.by_instance.insert(instance, node);
+            tree.instances.push(instance);
         }
         node
     }
@@ -135,56 +139,32 @@ impl UnitWriter<'_> {
         self.set(entry, DW_AT_ranges, Value::RangeListRef(ranges));
     }
 
-    /// `homes` are those of one variable in one inlined call.
-    fn write_variable(&mut self, tree: &Tree, homes: &[&VariableHome]) {
-        let part = homes[0].part;
-        let Some(variable) = self.module.debug.variables.get(part.variable).filter(|variable| variable.ty.is_some())
-        else {
-            return;
-        };
-        let Some(&node) = tree.by_instance.get(&(variable.scope, part.inlined_at)) else { return };
-        let parent = tree.nodes[node].entry;
-        let entry = match self.module.debug.scopes.get(variable.scope).filter(|_| part.inlined_at != Position::NONE) {
-            None => self.add_variable(parent, variable),
-            Some(scope) => {
-                let origin = self.inlined_variable(part.variable, scope.routine);
-                let entry = self.unit.add(parent, variable_tag(variable));
-                self.set(entry, DW_AT_abstract_origin, Value::UnitRef(origin));
-                entry
+    /// Lists each scope's variables. Those without a home are there too, so that no outer name shows in their place.
+    fn write_variables(&mut self, tree: &Tree) {
+        let (module, declared, code) = (self.module, self.declared, tree.routine.code);
+        let members: Vec<VariableHome> = code.variables.iter().flat_map(|home| member_homes(module, home)).collect();
+        let mut homes: Vec<&VariableHome> = code.variables.iter().chain(&members).collect();
+        let key = |home: &VariableHome| (home.part.inlined_at, home.part.variable);
+        homes.sort_by_key(|home| key(home));
+        for &(scope, inlined_at) in &tree.instances {
+            let node = &tree.nodes[tree.by_instance[&(scope, inlined_at)]];
+            for &variable in declared.get(scope).into_iter().flatten() {
+                let data = &module.debug.variables[variable];
+                let entry = self
+                    .unit
+                    .add(node.entry, if data.is_parameter { DW_TAG_formal_parameter } else { DW_TAG_variable });
+                self.set_name(entry, &data.name);
+                self.set_type(entry, data.ty);
+                if inlined_at == Position::NONE {
+                    self.set_declared_at(entry, data.location);
+                }
+                let rest = &homes[homes.partition_point(|home| key(home) < (inlined_at, variable))..];
+                let own = &rest[..rest.partition_point(|home| key(home) == (inlined_at, variable))];
+                if let Some(location) = self.location(tree.routine, &node.code, own, self.size_of(data.ty)) {
+                    self.set(entry, DW_AT_location, location);
+                }
             }
-        };
-        let size = self.size_of(variable.ty);
-        if homes.iter().all(|home| home.code.is_none()) {
-            return self.set(entry, DW_AT_location, Value::Exprloc(expression(homes.to_vec(), size)));
         }
-        let base = Location::BaseAddress { address: tree.routine.start.address(0) };
-        let mut list = vec![base];
-        for_each_stretch(homes, tree.routine.text.size as u32, |code, live| {
-            let (begin, end) = (code.start.into(), code.end.into());
-            list.push(Location::OffsetPair { begin, end, data: expression(live.to_vec(), size) });
-        });
-        if list.len() > 1 {
-            let list = self.unit.locations.add(LocationList(list));
-            self.set(entry, DW_AT_location, Value::LocationListRef(list));
-        }
-    }
-
-    fn add_variable(&mut self, parent: UnitEntryId, variable: &VariableData) -> UnitEntryId {
-        let entry = self.unit.add(parent, variable_tag(variable));
-        self.set_name(entry, &variable.name);
-        self.set_declared_at(entry, variable.location);
-        self.set_type(entry, variable.ty);
-        entry
-    }
-
-    fn inlined_variable(&mut self, variable: Variable, routine: Symbol) -> UnitEntryId {
-        if let Some(&entry) = self.inlined_variables.get(&variable) {
-            return entry;
-        }
-        let parent = self.inlined(routine);
-        let entry = self.add_variable(parent, &self.module.debug.variables[variable]);
-        self.inlined_variables.insert(variable, entry);
-        entry
     }
 }
 
@@ -200,69 +180,4 @@ impl Tree<'_> {
             node = self.nodes[node].parent;
         }
     }
-}
-
-/// If `home` is that of the record which nested routines reach, the homes of the variables in it.
-fn member_homes<'a>(module: &'a Module, home: &'a VariableHome) -> impl Iterator<Item = VariableHome> {
-    let record = module.debug.variables.get(home.part.variable).filter(|_| home.part.offset == 0);
-    record.into_iter().flat_map(|record| &record.members).filter_map(|&(variable, offset)| {
-        let Home::Frame(base) = home.home else { return None };
-        let size = home.size.checked_sub(offset).filter(|&rest| rest > 0)?;
-        let (part, code) = (VariablePart { variable, ..home.part }, home.code.clone());
-        Some(VariableHome { part, size, code, home: Home::Frame(base.checked_add(offset.try_into().ok()?)?) })
-    })
-}
-
-fn variable_tag(variable: &VariableData) -> DwTag {
-    if variable.is_parameter { DW_TAG_formal_parameter } else { DW_TAG_variable }
-}
-
-/// Calls `visit` for each stretch of code in which the same homes hold, with the one that began last at the front.
-fn for_each_stretch<'h>(homes: &[&'h VariableHome], size: u32, mut visit: impl FnMut(Range<u32>, &[&'h VariableHome])) {
-    /// More homes at once than this tell a debugger nothing new.
-    const MAX_LIVE: usize = 32;
-    let code = |home: &VariableHome| home.code.clone().unwrap_or(0..size);
-    let mut waiting = homes.to_vec();
-    waiting.sort_by_key(|home| std::cmp::Reverse(code(home).start));
-    let mut bounds: Vec<u32> = homes.iter().flat_map(|home| [code(home).start, code(home).end]).collect();
-    bounds.sort_unstable();
-    bounds.dedup();
-    let mut live = Vec::new();
-    for pair in bounds.windows(2) {
-        while let Some(home) = waiting.pop_if(|home| code(home).start <= pair[0]) {
-            live.insert(0, home);
-            live.truncate(MAX_LIVE);
-        }
-        live.retain(|home| code(home).end > pair[0]);
-        if !live.is_empty() {
-            visit(pair[0]..pair[1], &live);
-        }
-    }
-}
-
-/// Where a variable of `size` bytes is. Of homes for the same bytes, the first counts.
-fn expression(mut homes: Vec<&VariableHome>, size: Option<u64>) -> Expression {
-    homes.sort_by_key(|home| home.part.offset);
-    let is_whole = homes[0].part.offset == 0 && size.is_none_or(|size| homes[0].size >= size);
-    let mut expression = Expression::new();
-    let mut described = 0;
-    for home in homes {
-        let Some(gap) = u64::from(home.part.offset).checked_sub(described) else { continue };
-        if gap > 0 {
-            expression.op_piece(gap);
-        }
-        match home.home {
-            Home::Register(number) => expression.op_reg(Register(number)),
-            Home::Frame(offset) => expression.op_fbreg(offset.into()),
-        }
-        if is_whole {
-            return expression;
-        }
-        expression.op_piece(home.size);
-        described += gap + home.size;
-    }
-    if let Some(rest @ 1..) = size.and_then(|size| size.checked_sub(described)) {
-        expression.op_piece(rest);
-    }
-    expression
 }

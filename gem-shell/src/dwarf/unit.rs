@@ -2,7 +2,7 @@
 
 use crate::image::{PlacedRoutine, SymbolId};
 use crate::{DebugType, File, Linkage, Location, Module, Symbol, TypeShape};
-use gem_il::internal::Variable;
+use gem_il::internal::{Scope, Table, Variable};
 use gimli::write::{AttributeValue as Value, Dwarf, Expression, FileId, LineProgram, LineString, Unit, UnitEntryId};
 use gimli::write::{Range, RangeList};
 use gimli::*;
@@ -12,18 +12,25 @@ const ENCODING: Encoding = Encoding { address_size: 8, format: Format::Dwarf32, 
 
 pub(super) struct UnitWriter<'a> {
     pub module: &'a Module,
+    /// The variables of each scope that have a type.
+    pub declared: &'a Table<Scope, Vec<Variable>>,
     pub unit: Unit,
     dwarf: &'a mut Dwarf,
     files: FxHashMap<File, FileId>,
     pub types: FxHashMap<DebugType, UnitEntryId>,
     pub unwritten_types: Vec<(UnitEntryId, &'a TypeShape)>,
-    /// The abstract entries that inlined routines and their variables refer to.
+    pub routines: FxHashMap<Symbol, UnitEntryId>,
+    /// The abstract entries that inlined calls refer to.
     pub inlined_routines: FxHashMap<Symbol, UnitEntryId>,
-    pub inlined_variables: FxHashMap<Variable, UnitEntryId>,
 }
 
 impl<'a> UnitWriter<'a> {
-    pub fn new(module: &'a Module, index: usize, dwarf: &'a mut Dwarf) -> Self {
+    pub fn new(
+        module: &'a Module,
+        declared: &'a Table<Scope, Vec<Variable>>,
+        index: usize,
+        dwarf: &'a mut Dwarf,
+    ) -> Self {
         let source = module.debug.units.get(index);
         let name = source.map_or(module.files.values().first(), |source| module.files.get(source.file));
         let name = name.map_or("", String::as_str);
@@ -32,13 +39,14 @@ impl<'a> UnitWriter<'a> {
         let lines = LineProgram::new(ENCODING, LineEncoding::default(), directory_string, None, name_string, None);
         let mut writer = UnitWriter {
             module,
+            declared,
             unit: Unit::new(ENCODING, lines),
             dwarf,
             files: FxHashMap::default(),
             types: FxHashMap::default(),
             unwritten_types: Vec::new(),
             inlined_routines: FxHashMap::default(),
-            inlined_variables: FxHashMap::default(),
+            routines: FxHashMap::default(),
         };
         let root = writer.unit.root();
         writer.set_text(root, DW_AT_producer, concat!("GEM ", env!("CARGO_PKG_VERSION")));

@@ -56,6 +56,12 @@ fn ada() {
 
 #[test]
 #[ignore = "needs gdb"]
+fn a_nested_routine_shows_the_variables_around_it() {
+    check("shapes.adb", &[], &["print corner.y + size"], &["$1 = 5"]);
+}
+
+#[test]
+#[ignore = "needs gdb"]
 fn optimized_code_has_inlined_frames_and_variables() {
     let expected = ["#0  area (", "#1  measure (", "in main (", "inlined into frame 1", "$1 = 60"];
     check("shapes.c", &["-O2"], &["backtrace", "info frame", "print product"], &expected);
