@@ -1,6 +1,6 @@
 program algebra(output);
 { Differentiates and simplifies expression trees, whose nodes are variant records on the heap, and evaluates them. }
-const rounds = 600; prime = 32749;
+const rounds = 3000; prime = 32749;
 type
   kind = (constant, unknown, negation, sum, product);
   term = ^node;
@@ -93,15 +93,17 @@ begin
 end;
 
 function evaluate(t: term; var at: point): integer;
+var n: integer;
 begin
   with t^ do
     case tag of
-      constant: evaluate := value;
-      unknown: evaluate := at[letter];
-      negation: evaluate := (prime - evaluate(operand, at)) mod prime;
-      sum: evaluate := (evaluate(left, at) + evaluate(right, at)) mod prime;
-      product: evaluate := evaluate(left, at) * evaluate(right, at) mod prime
-    end
+      constant: n := value;
+      unknown: n := at[letter];
+      negation: n := prime - evaluate(operand, at);
+      sum: n := evaluate(left, at) + evaluate(right, at);
+      product: n := evaluate(left, at) * evaluate(right, at)
+    end;
+  evaluate := n mod prime
 end;
 
 function invent(depth: integer): term;
@@ -122,11 +124,11 @@ end;
 begin
   seed := 1; nodes := 0; checksum := 0;
   for pass := 1 to rounds do begin
-    f := invent(5);
+    f := invent(6);
     for by := 'x' to 'z' do at[by] := random(101);
     for by := 'x' to 'z' do begin
       g := derive(f, by); discard(f); f := g;
-      checksum := (checksum * 3 + evaluate(f, at)) mod 1000003
+      checksum := checksum mod 1000003 * 3 + evaluate(f, at)
     end;
     discard(f)
   end;

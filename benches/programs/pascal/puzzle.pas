@@ -1,6 +1,6 @@
 program puzzle(output);
 { Hennessy's puzzle: Baskett's search for a way to pack eighteen blocks into a cube of side 5. }
-const side = 8; last = 511; shapes = 13; rounds = 150;
+const side = 8; last = 511; shapes = 13; rounds = 400;
 type
   position = 0..last;
   shape = 1..shapes;

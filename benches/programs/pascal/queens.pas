@@ -1,6 +1,6 @@
 program queens(output);
 { Hennessy's queens: places eight queens by backtracking. }
-const rounds = 40000;
+const rounds = 100000;
 type
   rows = array [1..8] of boolean;
   rising = array [2..16] of boolean;

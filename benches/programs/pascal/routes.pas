@@ -1,6 +1,6 @@
 program routes(output);
 { Finds shortest routes in a road map with a binary heap, and a cheapest connecting network with disjoint sets. }
-const width = 120; towns = 14400; roads = 43200; searches = 60; far = 1000000000;
+const width = 120; towns = 14400; roads = 43200; searches = 100; far = 1000000000;
 type
   town = 1..towns;
   link = 0..roads;
@@ -119,8 +119,8 @@ end;
 begin
   seed := 1; checksum := 0; queue.size := 0;
   for pass := 0 to searches - 1 do begin
-    if pass mod 5 = 0 then begin survey; checksum := (checksum + network) mod 1000003 end;
-    checksum := (checksum * 3 + farthest(1 + random(towns - 1))) mod 1000003
+    if pass mod 5 = 0 then begin survey; checksum := checksum + network end;
+    checksum := checksum mod 1000003 * 3 + farthest(1 + random(towns - 1))
   end;
   writeln('routes: ', built:1, ' roads, ', checksum:1)
 end.

@@ -1,6 +1,6 @@
 program sudoku(output);
 { Makes sudoku puzzles by emptying cells while the solution stays unique. The candidates of a cell are a set. }
-const puzzles = 40;
+const puzzles = 80;
 type
   digit = 1..9;
   digits = set of digit;
@@ -81,7 +81,7 @@ begin
     inrow[row] := []; incolumn[row] := []; inbox[row] := [];
     for column := 0 to 8 do board[row, column] := 0
   end;
-  for d := 1 to 9 do put(d - 1, random(89) mod 9, d);
+  for d := 1 to 9 do put(d - 1, random(89) div 10, d);
   if solutions(1, full) = 1 then begin
     for row := 0 to 8 do
       for column := 0 to 8 do put(row, column, full[row, column]);
