@@ -1,4 +1,4 @@
-//! Random Pascal and Ada programs that fail checks. What one prints first, and the line where it fails, must not depend
+//! Random Ada programs that fail checks. What one prints first, and the line where it fails, must not depend
 //! on the level.
 
 use std::process::Stdio;
@@ -7,14 +7,7 @@ use crate::Dice;
 use crate::gemc::Gemc;
 use crate::native::{Tools, output};
 
-const PASCAL_START: &str = "program checks(input, output);
-type small = -20..120; row = array [1..24] of integer; short = array [-3..12] of small; link = ^integer;
-var a, b, c: integer; s, t: small; r: row; u: short; p: link; i0, i1, i2: integer;
-function f(var x: integer; y: small): integer;
-var i0, i1, i2: integer;
-begin
-";
-const ADA_START: &str = "with Ada.Text_IO; use Ada.Text_IO;
+const START: &str = "with Ada.Text_IO; use Ada.Text_IO;
 procedure Checks is
 subtype Small is Integer range -20 .. 120;
 type Row is array (Integer range <>) of Integer; type Short is array (-3 .. 12) of Small; type Link is access Integer;
@@ -24,7 +17,6 @@ begin
 ";
 
 struct Writer {
-    is_ada: bool,
     dice: Dice,
     text: String,
     /// How many `for` loops are open.
@@ -35,12 +27,8 @@ struct Writer {
 }
 
 impl Writer {
-    fn say<'a>(&self, pascal: &'a str, ada: &'a str) -> &'a str {
-        if self.is_ada { ada } else { pascal }
-    }
-
-    fn line(&mut self, pascal: &str, ada: &str) {
-        self.text += self.say(pascal, ada);
+    fn line(&mut self, text: &str) {
+        self.text += text;
         self.text.push('\n');
     }
 
@@ -61,14 +49,13 @@ impl Writer {
 
     /// A variable, and whether it is of the subrange.
     fn variable(&mut self, depth: u32) -> (String, bool) {
-        let (open, close) = (self.say("[", "("), self.say("]", ")"));
         match self.dice.below(if depth == 0 { 5 } else { 10 }) {
             0 if self.in_function => ("x".into(), false),
             0..3 => (self.dice.pick(&["a", "b", "c"]).into(), false),
             3..5 => (self.dice.pick(&["s", "t"]).into(), true),
-            5..7 => (format!("r{open}{}{close}", self.within(1, 24, depth - 1)), false),
-            7..9 => (format!("u{open}{}{close}", self.within(-3, 12, depth - 1)), true),
-            _ => (self.say("p^", "p.all").into(), false),
+            5..7 => (format!("r({})", self.within(1, 24, depth - 1)), false),
+            7..9 => (format!("u({})", self.within(-3, 12, depth - 1)), true),
+            _ => ("p.all".into(), false),
         }
     }
 
@@ -85,7 +72,7 @@ impl Writer {
             0..3 => format!("({left} + {right})"),
             3..5 => format!("({left} - {right})"),
             5 => format!("({left} * {right} mod 1000)"),
-            6 => format!("({left} {} {})", self.say("div", "/"), if is_risky { right } else { constant.to_string() }),
+            6 => format!("({left} / {})", if is_risky { right } else { constant.to_string() }),
             7 => format!("(abs({left}))"),
             _ => format!("({left} mod {constant})"),
         }
@@ -104,7 +91,7 @@ impl Writer {
     }
 
     fn print(&mut self, value: &str) {
-        self.line(&format!("writeln({value});"), &format!("Put_Line (Integer'Image ({value}));"));
+        self.line(&format!("Put_Line (Integer'Image ({value}));"));
     }
 
     fn statement(&mut self, depth: u32) {
@@ -115,31 +102,29 @@ impl Writer {
             }
             2 if !self.in_function => {
                 let call = format!("a := f({}, {});", self.dice.pick(&["b", "c"]), self.within(-20, 120, 1));
-                self.line(&call, &call);
+                self.line(&call);
             }
-            3 if self.dice.chance(self.risk) => {
-                self.line("if a > b then p := nil;", "if a > b then p := null; end if;")
-            }
+            3 if self.dice.chance(self.risk) => self.line("if a > b then p := null; end if;"),
             2..9 => {
                 let (target, is_small) = self.variable(2);
                 let assignment =
                     format!("{target} := {};", if is_small { self.within(-20, 120, 2) } else { self.expression(2) });
-                self.line(&assignment, &assignment);
+                self.line(&assignment);
             }
             9..11 => {
                 let condition = self.condition();
-                self.line(&format!("if {condition} then begin"), &format!("if {condition} then"));
+                self.line(&format!("if {condition} then"));
                 self.block(depth - 1);
-                self.line("end else begin", "else");
+                self.line("else");
                 self.block(depth - 1);
-                self.line("end;", "end if;");
+                self.line("end if;");
             }
-            11 if self.is_ada => {
-                self.line("", "begin");
+            11 => {
+                self.line("begin");
                 self.block(depth - 1);
-                self.line("", "exception when Constraint_Error =>");
+                self.line("exception when Constraint_Error =>");
                 self.print("a mod 7 + s");
-                self.line("", "end;");
+                self.line("end;");
             }
             _ => self.counted_loop(depth),
         }
@@ -149,48 +134,40 @@ impl Writer {
         let (low, span) = (self.dice.between(1, 3), if self.dice.chance(self.risk) { 30 } else { 13 });
         let high = if self.dice.chance(40) { "12".into() } else { format!("{} mod {span}", self.expression(1)) };
         let (counter, is_upward) = (format!("i{}", self.loops), self.dice.chance(75));
-        let range = if is_upward { format!("{low} to {high}") } else { format!("{high} downto {low}") };
-        let ada = format!("for {counter} in {}{low} .. {high} loop", if is_upward { "" } else { "reverse " });
-        self.line(&format!("for {counter} := {range} do begin"), &ada);
+        self.line(&format!("for {counter} in {}{low} .. {high} loop", if is_upward { "" } else { "reverse " }));
         self.loops += 1;
         self.block(depth - 1);
         self.loops -= 1;
-        self.line("end;", "end loop;");
+        self.line("end loop;");
     }
 }
 
-fn program(mut dice: Dice, is_ada: bool) -> String {
+fn program(mut dice: Dice) -> String {
     let risk = dice.pick(&[2, 5, 12]);
-    let mut writer = Writer { is_ada, dice, text: String::new(), loops: 0, in_function: true, risk };
-    writer.line(PASCAL_START, ADA_START);
+    let mut writer = Writer { dice, text: String::new(), loops: 0, in_function: true, risk };
+    writer.line(START);
     writer.block(1);
-    writer.line("f := x - y end;\nbegin", "return x - y; end f;\nbegin");
+    writer.line("return x - y; end f;\nbegin");
     // The optimizer cannot know that the first two are 0.
-    writer.line(
-        "a := ord(not eof(input)); b := a; new(p); p^ := 5;",
-        "a := Boolean'Pos (not End_Of_File); b := a; p := new Integer'(5);",
-    );
-    writer.line("for i0 := 1 to 24 do r[i0] := i0 * 3 + a;", "for i in r'Range loop r (i) := i * 3 + a; end loop;");
-    writer.line("for i0 := -3 to 12 do u[i0] := i0;", "for i in u'Range loop u (i) := i; end loop;");
+    writer.line("a := Boolean'Pos (not End_Of_File); b := a; p := new Integer'(5);");
+    writer.line("for i in r'Range loop r (i) := i * 3 + a; end loop;");
+    writer.line("for i in u'Range loop u (i) := i; end loop;");
     writer.text += &format!("b := b + {}; c := {}; s := a + 7; t := 2;\n", dice.below(20), dice.below(20));
     writer.in_function = false;
     (0..dice.between(4, 20)).for_each(|_| writer.statement(dice.pick(&[1, 2, 3])));
     ["a", "b", "c", "s", "t"].into_iter().for_each(|variable| writer.print(variable));
-    writer.line("end.", "end Checks;");
+    writer.line("end Checks;");
     writer.text
 }
 
-/// The name of the source for a seed.
-pub fn file_name(seed: u64) -> &'static str {
-    ["checks.pas", "checks.adb"][seed as usize % 2]
-}
+pub const SOURCE: &str = "checks.adb";
 
 /// Whether the program fails a check, or how the levels disagree.
 pub fn check(seed: u64, gemc: &Gemc, tools: &Tools) -> Result<bool, String> {
-    let (mut dice, name) = (Dice::new(seed), file_name(seed));
-    tools.write(name, program(dice.child(0), name.ends_with("adb")))?;
+    let mut dice = Dice::new(seed);
+    tools.write(SOURCE, program(dice.child(0)))?;
     let run = |level: &str| {
-        output(gemc.command(tools, 60).args([level, "--verify-each", name, "-o", "checks"]))?;
+        output(gemc.command(tools, 60).args([level, "--verify-each", SOURCE, "-o", "checks"]))?;
         tools.program(&tools.path("checks"), 10).stdin(Stdio::null()).output().map_err(|error| error.to_string())
     };
     let (level, expected) = (dice.pick(&["-O1", "-O2", "-O2", "-O2", "-O3", "-Os"]), run("-O0")?);
@@ -199,7 +176,7 @@ pub fn check(seed: u64, gemc: &Gemc, tools: &Tools) -> Result<bool, String> {
         return Err(format!("{level} differs from -O0: `{}`, not `{}`", says(&actual.stderr), says(&expected.stderr)));
     }
     match expected.status.success() {
-        false if !says(&expected.stderr).contains(&format!("{name}:")) => {
+        false if !says(&expected.stderr).contains(&format!("{SOURCE}:")) => {
             Err(format!("it ends with {} and no line", expected.status))
         }
         has_ended_well => Ok(!has_ended_well),

@@ -74,9 +74,9 @@ impl Settings {
             Some("il") => self.random_il(),
             Some("replay") => self.replay(),
             Some("operators") => self.operators(),
-            Some("signatures") => self.programs(signatures::check, |_| "program.c", "left out"),
-            Some("csmith") => self.programs(csmith::check, |_| "program.c", "were too slow to judge"),
-            Some("checks") => self.programs(checks::check, checks::file_name, "passed without failing a check"),
+            Some("signatures") => self.programs(signatures::check, "program.c", "left out"),
+            Some("csmith") => self.programs(csmith::check, "program.c", "were too slow to judge"),
+            Some("checks") => self.programs(checks::check, checks::SOURCE, "passed without failing a check"),
             Some("mutate") => self.mutate(),
             Some("scaling") => self.scaling(),
             _ => Err(include_str!("usage.txt").into()),
@@ -168,9 +168,9 @@ impl Settings {
         Ok(self.tally("left out", verdicts))
     }
 
-    fn programs(&self, check: Check, source: fn(u64) -> &'static str, otherwise: &str) -> Outcome {
+    fn programs(&self, check: Check, source: &str, otherwise: &str) -> Outcome {
         let tools = Tools::new(&self.triple()?)?;
-        let verdict = |seed| self.keeping(check(seed, &self.gemc, &tools), &tools.path(source(seed)), seed);
+        let verdict = |seed| self.keeping(check(seed, &self.gemc, &tools), &tools.path(source), seed);
         Ok(self.tally(otherwise, self.seeds.clone().map(verdict)))
     }
 

@@ -26,7 +26,7 @@ pub fn describe(stop: &Stop, module: &Module) -> String {
 }
 
 fn options(steps: u64, check_oracle: bool) -> InterpreterOptions {
-    InterpreterOptions { steps, stack_size: 1 << 18, check_oracle, ..InterpreterOptions::default() }
+    InterpreterOptions { steps, stack_size: 1 << 19, check_oracle, ..InterpreterOptions::default() }
 }
 
 /// The most tuples that a generated program may execute.

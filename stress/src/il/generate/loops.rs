@@ -1,5 +1,6 @@
 //! Loops: counted ones in the shapes that languages give them, walks over arrays, and ones that only fuel ends.
 
+use gem_il::internal::evaluate;
 use gem_il::{Label, Local, Operator, Tuple, Type};
 
 use super::objects::{Home, Key, Kind, SPAN};
@@ -86,7 +87,64 @@ impl Generator<'_, '_, '_> {
         } else {
             self.builder.jump(if shape == Shape::Top { test } else { body });
         }
+        self.finish_loop(counter, done, dice.child(4));
+    }
+
+    /// A loop with any start, step and test, which may wrap, and that a trial run has shown to end.
+    pub(super) fn wild_loop(&mut self, mut dice: Dice, depth: u32) {
+        use Operator::*;
+        let ty = self.program.style.integer_type(&mut dice);
+        let (start, any_step) = (dice.literal(ty), dice.literal(ty));
+        let step = dice.pick(&[1, 1, ty.mask(), 2, 3, ty.mask() - 3, any_step]);
+        let operator = dice.pick(&[Add, Add, Add, Add, Add, Sub, Sub, UnsignedShiftRight, Mul]);
+        let near_end = step.wrapping_mul(dice.between(-1, 20) as u128).wrapping_add(dice.pick(&[0, 0, 1, u128::MAX]));
+        let limit = if dice.chance(75) { start.wrapping_add(near_end) & ty.mask() } else { dice.literal(ty) };
+        let trials = (0..8).map(|_| {
+            let relation = dice.pick(&[NotEqual, Less, LessEqual, UnsignedLess, UnsignedLessEqual]);
+            let (is_swapped, tests_first) = (dice.chance(50), dice.chance(50));
+            let values = std::iter::successors(Some(start), |&value| evaluate(operator, ty, ty, 0, &[value, step]));
+            let ends = |value| {
+                evaluate(relation, Type::Bool, ty, 0, &if is_swapped { [limit, value] } else { [value, limit] })
+                    == Some(0)
+            };
+            let trips =
+                values.skip(usize::from(!tests_first)).take(300 / self.context.weight as usize).position(ends)?;
+            Some((trips as u32, relation, is_swapped, tests_first))
+        });
+        let Some((trips, relation, is_swapped, tests_first)) = trials.flatten().max() else { return };
+        let [start, step, limit] = [(start, 40), (step, 10), (limit, 50)].map(|(bits, percent)| {
+            let literal = self.builder.literal(ty, bits);
+            if dice.chance(percent) { self.builder.opaque(literal) } else { literal }
+        });
+        let counter = Counter { local: self.builder.local(ty), ty, bias: 0, highest: SPAN };
+        let [test, body, next, done] = self.labels();
+        self.builder.set(counter.local, start);
+        self.builder.jump(if tests_first { test } else { body });
+        self.builder.place(body);
+        let is_plain = dice.chance(60);
+        let enter = |context: &mut Context| {
+            context.counters.push(counter);
+            context.is_plain = is_plain;
+        };
+        self.loop_body([done, next], trips, enter, dice.child(0), depth.min(if trips > 30 { 1 } else { 2 }));
+        let value = self.builder.get(counter.local);
+        let stepped = self.promising(operator, value, step, &mut dice);
+        self.builder.set(counter.local, stepped);
+        self.builder.place(test);
+        let value = self.builder.get(counter.local);
+        let goes_on =
+            if is_swapped { self.compare(relation, limit, value) } else { self.compare(relation, value, limit) };
+        self.builder.branch(goes_on, body, done);
+        self.finish_loop(counter, done, dice.child(4));
+    }
+
+    /// Places the label after a loop, where the counter's last value may be used.
+    fn finish_loop(&mut self, counter: Counter, done: Label, mut dice: Dice) {
         self.builder.place(done);
+        if dice.chance(30) && self.program.pruner.keeps(dice) {
+            let last = self.builder.get(counter.local);
+            self.note(last);
+        }
     }
 
     /// A number from 0 to `highest` that is known only when the program runs.
@@ -163,8 +221,9 @@ impl Generator<'_, '_, '_> {
 
     /// A statement of a loop that might be vectorized, or replaced by a copy or a fill.
     pub(super) fn plain_statement(&mut self, mut dice: Dice) {
-        match dice.below(10) {
+        match dice.below(13) {
             0..3 => self.update(dice),
+            10.. => self.promoted_arithmetic(dice),
             3 => {
                 let condition = self.condition(dice.child(4));
                 self.when(condition, |this| if dice.chance(50) { this.update(dice) } else { this.assignment(dice) });
@@ -176,6 +235,48 @@ impl Generator<'_, '_, '_> {
             }
             _ => self.assignment(dice),
         }
+    }
+
+    /// Computes with narrow elements at a greater width, as C does, and stores or sums the result.
+    fn promoted_arithmetic(&mut self, mut dice: Dice) {
+        use Operator::*;
+        let (narrow, wide) =
+            (dice.pick(&[Type::I8, Type::I8, Type::I16, Type::I32]), dice.pick(&[Type::I32, Type::I32, Type::I64]));
+        let is_signed = dice.chance(50);
+        let [left, right, third] = [4, 5, 6].map(|index| {
+            let value = self.value(narrow, dice.child(index), 0);
+            if is_signed ^ dice.chance(10) {
+                self.builder.resize_signed(wide, value)
+            } else {
+                self.builder.resize_unsigned(wide, value)
+            }
+        });
+        let mut value = self.promising(dice.pick(&[Add, Sub, Sub, Mul, Mul, Min, UnsignedMax]), left, right, &mut dice);
+        for _ in 0..dice.below(4) {
+            let top = (narrow.mask() >> dice.below(2)) as i64;
+            let near = dice.pick(&[0, 0, 0, 0, 1, -1]);
+            value = match dice.below(8) {
+                0 => self.builder.unary(Abs, value),
+                1 => self.apply(Add, value, dice.pick(&[1, 128, -1])),
+                2 | 3 => {
+                    self.apply(dice.pick(&[ShiftRight, UnsignedShiftRight]), value, dice.pick(&[1, 7, 8, 15, 16, 17]))
+                }
+                4 => self.apply(dice.pick(&[Div, UnsignedDiv, Rem]), value, dice.pick(&[2, 3, 255, 256])),
+                5 => self.promising(dice.pick(&[Add, Mul, Xor]), value, third, &mut dice),
+                _ => {
+                    let lowered = self.apply(dice.pick(&[Min, Min, UnsignedMin]), value, top + near);
+                    if dice.chance(75) { self.apply(Max, lowered, dice.pick(&[0, !top, !top + near])) } else { lowered }
+                }
+            };
+        }
+        if dice.chance(60) {
+            let value = self.builder.resize_signed(dice.pick(&[narrow, narrow, Type::I8, Type::I16, wide]), value);
+            return self.assign(value, dice.child(7));
+        }
+        let sum = self.choose(Kind::Scalar, dice.pick(&[wide, wide, Type::I16, Type::I64]), &mut dice);
+        let (old, term) = (self.read_variable(sum, &mut dice), self.builder.resize_signed(sum.key.family, value));
+        let new = self.promising(Add, old, term, &mut dice);
+        self.write_variable(sum, new, &mut dice);
     }
 
     fn counter(&self, dice: &mut Dice) -> Option<Counter> {
@@ -205,6 +306,12 @@ impl Generator<'_, '_, '_> {
             index = self.promising(Operator::Mul, index, scale, dice);
         }
         let shift = dice.pick(&[0, 0, 0, 1, 2, 4, room]).min(room);
+        if let Some(other) = self.counter(dice).filter(|other| other.highest <= room - shift && dice.chance(25)) {
+            let (row, bias) = (self.builder.get(other.local), other.bias);
+            let row = self.biased(Operator::Sub, row, bias, dice);
+            let row = self.builder.resize_signed(counter.ty, row);
+            index = self.promising(Operator::Add, index, row, dice);
+        }
         index = self.biased(Operator::Add, index, shift.into(), dice);
         if self.may_check() && dice.chance(30) {
             let checked = dice.pick(&[limit, limit, counter.highest * scale + shift + 1, counter.highest]);

@@ -1,6 +1,8 @@
 //! Variables, arrays and records: making them when they are first used, setting them, and noting what they hold.
 
-use gem_il::{Aliasing, Data, Inlining, Layout, Linkage, Local, Module, Operator, Signature, Symbol, Tuple, Type};
+use gem_il::{
+    Aliasing, Data, Inlining, Layout, Linkage, Local, Module, Operator, Purity, Signature, Symbol, Tuple, Type,
+};
 
 use super::{Feature, Generator, Style};
 use crate::Dice;
@@ -130,6 +132,10 @@ impl Generator<'_, '_, '_> {
         } else {
             let local = match key.kind {
                 Kind::Scalar => self.builder.local(key.family),
+                // Room that is never used puts the other locals out of the reach of short offsets.
+                Kind::Array if dice.chance(10) => {
+                    self.builder.local_bytes(dice.pick(&[600, 5000, 70_000]), own_alignment)
+                }
                 _ => self.builder.local_bytes(own_size, own_alignment),
             };
             self.builder.set_aliasing(local, aliasing);
@@ -280,6 +286,7 @@ impl Generator<'_, '_, '_> {
             let symbol = module.declare_routine(&name, &signature, Linkage::Internal);
             let attributes = module.attributes(symbol);
             (attributes.inlining, attributes.no_raise) = (Inlining::Never, true);
+            attributes.purity = self.program.dice.child(6).pick(&[Purity::Impure, Purity::ReadsOnly]);
             let mut inner = Generator::new(module, self.program, super::Callable::plain(symbol), self.dice);
             let [address, size] = [0, 1].map(|index| inner.builder.parameter(index));
             let hash = inner.hash(unit, address, size);

@@ -93,10 +93,11 @@ impl Generator<'_, '_, '_> {
         let (parts, may_loop) = (dice, self.context.weight < 60);
         let part = move |this: &mut Self, index| this.block(parts.child(index), depth);
         match choice {
-            0..6 => {
+            0..5 => {
                 let (condition, sides) = (self.condition(dice.child(2)), dice.pick(&[1, 2]));
                 self.either(condition, &mut dice, |this, side| (side < sides).then(|| part(this, side)).unwrap_or(()));
             }
+            5 | 9 if self.has(Loops) && may_loop => self.wild_loop(dice, depth),
             6..10 if self.has(Loops) && may_loop => self.counted_loop(dice, depth),
             10..12 if self.has(PlainLoops) && may_loop => {
                 self.within(|context| context.is_plain = true, |this| this.counted_loop(dice, depth));
@@ -284,7 +285,15 @@ impl Generator<'_, '_, '_> {
         let spare = self.index(SPAN, dice.child(2), 1);
         let spare = self.builder.resize_unsigned(Type::I64, spare);
         let size = self.apply(Operator::Add, spare, model.size.into());
-        let address = self.builder.stack_allocate(size, dice.pick(&[8, 16, 64]));
+        let address = if dice.chance(60) {
+            self.builder.stack_allocate(size, dice.pick(&[8, 16, 64]))
+        } else {
+            let (module, signature) = (self.builder.module(), Signature::new([Type::I64], Type::Ptr));
+            let routine = module.declare_routine("malloc", &signature, Linkage::External);
+            module.attributes(routine).allocates = true;
+            module.attributes(routine).no_raise = true;
+            self.builder.call(routine, &[size])
+        };
         self.initialize_block(model, address, dice.child(3));
         self.bind(key, address);
         self.within(|context| context.is_closed = true, |this| this.block(dice.child(0), depth));

@@ -96,10 +96,10 @@ impl Style {
             types,
             operators,
             routines: dice.pick(&[1, 2, 2, 3, 4]),
-            statements: dice.pick(&[3, 5, 8, 12]),
+            statements: dice.pick(&[3, 5, 5, 8, 8, 12, 30]),
             statement_depth: dice.pick(&[1, 2, 2, 3]),
             expression_depth: dice.pick(&[1, 2, 2, 3, 4]),
-            variables: dice.pick(&[1, 2, 3, 8]),
+            variables: dice.pick(&[1, 2, 2, 3, 3, 8, 20]),
         }
     }
 
