@@ -95,8 +95,7 @@ package Ada.Text_IO is
 
    procedure Set_Line_Length (File : File_Type; To : Count) is
    begin
-      Files.Require (File, Is_Output => True);
-      File.Line_Length := Integer (To);
+      Files.Writable (File).Line_Length := Integer (To);
    end Set_Line_Length;
 
    procedure Set_Line_Length (To : Count) is
@@ -104,7 +103,7 @@ package Ada.Text_IO is
       Set_Line_Length (Files.Output, To);
    end Set_Line_Length;
 
-   function Line_Length (File : File_Type) return Count is (Count (Files.Opened (File).Line_Length));
+   function Line_Length (File : File_Type) return Count is (Count (Files.Writable (File).Line_Length));
    function Line_Length return Count is (Line_Length (Files.Output));
    function Col (File : File_Type) return Positive_Count is (Count (Files.Opened (File).Column));
    function Col return Positive_Count is (Col (Files.Output));
@@ -112,6 +111,12 @@ package Ada.Text_IO is
    function Line return Positive_Count is (Line (Files.Output));
    function End_Of_Line (File : File_Type) return Boolean is (Files.End_Of_Line (File));
    function End_Of_Line return Boolean is (End_Of_Line (Files.Input));
+   function Page_Length (File : File_Type) return Count is (Count (Files.Writable (File).Page_Length));
+   function Page_Length return Count is (Page_Length (Files.Output));
+   function Page (File : File_Type) return Positive_Count is (Count (Files.Opened (File).Page));
+   function Page return Positive_Count is (Page (Files.Output));
+   function End_Of_Page (File : File_Type) return Boolean is (Files.End_Of_Page (File));
+   function End_Of_Page return Boolean is (End_Of_Page (Files.Input));
    function End_Of_File (File : File_Type) return Boolean is (Files.End_Of_File (File));
    function End_Of_File return Boolean is (End_Of_File (Files.Input));
    function Get_Line (File : File_Type) return String is (Files.Get_Line (File));
@@ -131,11 +136,7 @@ package Ada.Text_IO is
 
    procedure New_Page (File : File_Type) is
    begin
-      if Col (File) > 1 or Line (File) = 1 then
-         Files.New_Line (File);
-      end if;
-      Files.Write (File, ASCII.FF);
-      File.Line := 1;
+      Files.New_Line (File, Ends_Page => True);
    end New_Page;
 
    procedure New_Page is
@@ -155,9 +156,54 @@ package Ada.Text_IO is
       Skip_Line (Files.Input, Spacing);
    end Skip_Line;
 
+   procedure Set_Page_Length (File : File_Type; To : Count) is
+   begin
+      Files.Writable (File).Page_Length := Integer (To);
+   end Set_Page_Length;
+
+   procedure Set_Page_Length (To : Count) is
+   begin
+      Set_Page_Length (Files.Output, To);
+   end Set_Page_Length;
+
+   procedure Skip_Page (File : File_Type) is
+   begin
+      Files.Require_More (File);
+      loop
+         Files.Skip_Line (File);
+         exit when Line (File) = 1 or else Files.Peek (File) = Files.End_Of_Stream;
+      end loop;
+   end Skip_Page;
+
+   procedure Skip_Page is
+   begin
+      Skip_Page (Files.Input);
+   end Skip_Page;
+
+   procedure Set_Line (File : File_Type; To : Positive_Count) is
+   begin
+      if Files.Opened (File).Page_Length in 1 .. Integer (To) - 1 then
+         raise Layout_Error with "the line is beyond the length of a page";
+      elsif File.Is_Output and Line (File) > To then
+         New_Page (File);
+      end if;
+      while Line (File) /= To loop
+         if File.Is_Output then
+            New_Line (File);
+         else
+            Skip_Line (File);
+         end if;
+      end loop;
+   end Set_Line;
+
+   procedure Set_Line (To : Positive_Count) is
+   begin
+      Set_Line (Files.Output, To);
+   end Set_Line;
+
    procedure Set_Col (File : File_Type; To : Positive_Count) is
    begin
-      if Line_Length (File) in 1 .. To - 1 then
+      if Files.Opened (File).Line_Length in 1 .. Integer (To) - 1 then
          raise Layout_Error with "the column is beyond the length of a line";
       elsif File.Is_Output then
          if Col (File) > To then

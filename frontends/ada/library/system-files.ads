@@ -16,6 +16,7 @@ package System.Files is
 
    End_Of_Stream : constant := -1;
    Line_Feed     : constant := 10;
+   Form_Feed     : constant := 12;
 
    Open_Files : File_Type;
 
@@ -45,6 +46,12 @@ package System.Files is
 
    --  Output.
 
+   function Writable (File : File_Type) return File_Type is
+   begin
+      Require (File, Is_Output => True);
+      return File;
+   end Writable;
+
    procedure Write (File : File_Type; Item : Character) is
    begin
       if Putc_Unlocked (Character'Pos (Item), File.Stream) < 0 then
@@ -58,11 +65,23 @@ package System.Files is
       File.Column := 1;
    end Next_Line;
 
-   procedure New_Line (File : File_Type) is
+   procedure Next_Page (File : File_Type) is
+   begin
+      File.Page := File.Page + 1;
+      File.Line := 1;
+   end Next_Page;
+
+   procedure New_Line (File : File_Type; Ends_Page : Boolean := False) is
    begin
       Require (File, True);
-      Write (File, ASCII.LF);
-      Next_Line (File);
+      if not Ends_Page or File.Column > 1 or File.Line = 1 then
+         Write (File, ASCII.LF);
+         Next_Line (File);
+      end if;
+      if Ends_Page or File.Page_Length in 1 .. File.Line - 1 then
+         Write (File, ASCII.FF);
+         Next_Page (File);
+      end if;
    end New_Line;
 
    procedure Put (File : File_Type; Item : Character) is
@@ -160,35 +179,53 @@ package System.Files is
 
    --  Input.
 
+   function Next_In_Stream (File : File_Type) return Integer is (Ungetc (Getc_Unlocked (File.Stream), File.Stream));
+
    function Peek (File : File_Type) return Integer is
    begin
       Require (File, False);
-      return (if File.At_Line_End then Line_Feed else Ungetc (Getc_Unlocked (File.Stream), File.Stream));
+      return (if File.At_Line_End then Line_Feed else Next_In_Stream (File));
    end Peek;
+
+   function End_Of_Line (File : File_Type) return Boolean is (Peek (File) in Line_Feed | End_Of_Stream);
+
+   function End_Of_Page (File : File_Type) return Boolean is
+   begin
+      if Peek (File) /= Line_Feed then
+         return Peek (File) = End_Of_Stream;
+      end if;
+      File.At_Line_End := File.At_Line_End or else Getc_Unlocked (File.Stream) = Line_Feed;
+      File.At_Page_End :=
+        File.At_Page_End or else (Next_In_Stream (File) = Form_Feed and then Getc_Unlocked (File.Stream) = Form_Feed);
+      return File.At_Page_End or else Next_In_Stream (File) = End_Of_Stream;
+   end End_Of_Page;
+
+   function End_Of_File (File : File_Type) return Boolean is
+     (End_Of_Page (File) and then Next_In_Stream (File) = End_Of_Stream);
+
+   procedure Pass_Line_End (File : File_Type) is
+   begin
+      File.At_Line_End := True;
+      Next_Line (File);
+      --  To look past the end of a line of the standard input would be to wait for the next.
+      if File.At_Page_End or else (File /= Standard_Input and then End_Of_Page (File)) then
+         Next_Page (File);
+      end if;
+      File.At_Line_End := False;
+      File.At_Page_End := False;
+   end Pass_Line_End;
 
    --  The next byte of a file that is open for input.
    function Read (File : File_Type) return Integer is
       Code : constant Integer := (if File.At_Line_End then Line_Feed else Getc_Unlocked (File.Stream));
    begin
       if Code = Line_Feed then
-         File.At_Line_End := False;
-         Next_Line (File);
+         Pass_Line_End (File);
       elsif Code /= End_Of_Stream then
          File.Column := File.Column + 1;
       end if;
       return Code;
    end Read;
-
-   function End_Of_Line (File : File_Type) return Boolean is (Peek (File) in Line_Feed | End_Of_Stream);
-
-   function End_Of_File (File : File_Type) return Boolean is
-   begin
-      if Peek (File) /= Line_Feed then
-         return Peek (File) = End_Of_Stream;
-      end if;
-      File.At_Line_End := File.At_Line_End or else Getc_Unlocked (File.Stream) = Line_Feed;
-      return Ungetc (Getc_Unlocked (File.Stream), File.Stream) = End_Of_Stream;
-   end End_Of_File;
 
    procedure Require_More (File : File_Type) is
    begin
@@ -209,7 +246,7 @@ package System.Files is
          exit when Code in Line_Feed | End_Of_Stream;
       end loop;
       if Code = End_Of_Stream then
-         Next_Line (File);
+         Pass_Line_End (File);
       end if;
    end Skip_Line;
 
@@ -234,7 +271,7 @@ package System.Files is
       while Last < Item'Last loop
          Code := Read (File);
          if Code = End_Of_Stream then
-            Next_Line (File);
+            Pass_Line_End (File);
          end if;
          exit when Code in Line_Feed | End_Of_Stream;
          Last := Last + 1;
@@ -263,20 +300,22 @@ package System.Files is
       Exponent : Boolean := False;
    begin
       if Kind = Word then
-         return (if Token /= "" and then Token (Token'First) = ''' then Token'Length < 3
-                 else Upper (Next) in 'A' .. 'Z' or (if Token = "" then Next = ''' else Next in '0' .. '9' | '_'));
+         return (if Token /= "" and then Token (Token'First) = '''
+                   then Token'Length = 1 or (Token'Length = 2 and Next = ''')
+                 else Upper (Next) in 'A' .. 'Z' or (if Token = "" then Next = ''' else Next in '0' .. '9')
+                      or (Next = '_' and Previous not in ' ' | '_'));
       elsif Next in '0' .. '9' then
          return True;
       end if;
       for Item of Token loop
-         Marks := Marks + Boolean'Pos (Item = '#');
+         Marks := Marks + Boolean'Pos (Item in '#' | ':');
          Point := Point or Item = '.';
          Exponent := Exponent or (Marks /= 1 and Upper (Item) = 'E');
       end loop;
       return (case Upper (Next) is
                  when '+' | '-'        => Token = "" or (Exponent and Previous = 'E'),
                  when '_'              => Digit_Value (Previous) < 16,
-                 when '#'              => Marks < 2 and not Exponent and Digit_Value (Previous) < 16,
+                 when '#' | ':'        => Marks < 2 and not Exponent and Digit_Value (Previous) < 16,
                  when '.'              => Kind = Real_Number and not Point and not Exponent and Marks < 2,
                  when 'E'              => not Exponent and Previous not in ' ' | '+' | '-',
                  when 'A' .. 'D' | 'F' => Marks = 1,
@@ -298,7 +337,8 @@ package System.Files is
          exit when Code in Line_Feed | End_Of_Stream or Last = Text'Last;
          exit when (if Width > 0 then Last = Width else not Continues (Text (1 .. Last), Character'Val (Code), Kind));
          Last := Last + 1;
-         Text (Last) := Character'Val (Read (File));
+         Code := Read (File);
+         Text (Last) := (if Code = 9 then ' ' else Character'Val (Code));
       end loop;
       return Text (1 .. Last);
    end Token;
@@ -308,7 +348,7 @@ package System.Files is
       First : Integer := From'First;
       Last  : Integer;
    begin
-      while First <= From'Last and then Is_Blank (From (First)) loop
+      while First <= From'Last and then From (First) in ' ' | ASCII.HT loop
          First := First + 1;
       end loop;
       if First > From'Last then
@@ -325,8 +365,8 @@ package System.Files is
 
    procedure Terminate_Line (File : File_Type) is
    begin
-      if Opened (File).Is_Output and File.Column > 1 then
-         New_Line (File);
+      if Opened (File).Is_Output and (File.Column > 1 or (File.Line = 1 and File.Page = 1 and not File.Is_Appended)) then
+         Write (File, ASCII.LF);
       end if;
    end Terminate_Line;
 

@@ -8,11 +8,14 @@ package System.Handles is
       Stream      : Address;
       Is_Output   : Boolean := False;
       Is_Appended : Boolean := False;
-      --  Whether a line terminator was read from the stream and not yet from the file.
+      --  Whether a line terminator, and a page terminator after it, were read from the stream and not yet from the file.
       At_Line_End : Boolean := False;
+      At_Page_End : Boolean := False;
+      Page        : Integer := 1;
       Line        : Integer := 1;
       Column      : Integer := 1;
       Line_Length : Integer := 0;
+      Page_Length : Integer := 0;
       Name        : access String;
       Next        : File_Type;
    end record;

@@ -362,16 +362,14 @@ package System.Runtime is
 
    --  'Value.
 
-   function Is_Blank (Item : Character) return Boolean is (Item = ' ' or Item = ASCII.HT);
-
    function Trimmed (Text : String) return String is
       First : Integer := Text'First;
       Last  : Integer := Text'Last;
    begin
-      while First < Last and then Is_Blank (Text (First)) loop
+      while First < Last and then Text (First) = ' ' loop
          First := First + 1;
       end loop;
-      while First < Last and then Is_Blank (Text (Last)) loop
+      while First < Last and then Text (Last) = ' ' loop
          Last := Last - 1;
       end loop;
       return Result : String (1 .. Last - First + 1) := Text (First .. Last);

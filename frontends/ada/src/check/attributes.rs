@@ -182,9 +182,24 @@ impl Checker<'_, '_> {
                 let choices = [Choice::Range(self.whole_range(subtype, span))];
                 self.term(TermKind::Membership(Rc::new(object), choices.into()), TypeId::BOOLEAN, span)
             }
-            "component_size" => self.subtype_attribute(subtype, name, &[], span),
+            word @ ("position" | "first_bit" | "last_bit") if let Some((offset, size)) = self.placement(&object) => {
+                let value = match word {
+                    "position" => offset,
+                    "first_bit" => 0,
+                    _ => 8 * size - 1,
+                };
+                self.integer(value, TypeId::UNIVERSAL_INTEGER, span)
+            }
+            "component_size" | "alignment" => self.subtype_attribute(subtype, name, &[], span),
             _ => self.unknown_attribute(name, "an object; some attributes need a type before them"),
         }
+    }
+
+    /// The offset and size of a record's component, if they are static.
+    fn placement(&self, component: &Term) -> Option<(i128, i128)> {
+        let TermKind::Field(record, index) = &component.kind else { return None };
+        let TypeKind::Record(record) = self.program.kind(record.subtype) else { return None };
+        Some((self.program.layout(record).offsets[*index]?.into(), self.program.static_size(component.subtype)?.into()))
     }
 
     pub(super) fn unknown_attribute(&mut self, name: Identifier, subject: &str) -> Term {

@@ -48,7 +48,7 @@ impl<'a> Checker<'a, '_> {
             DeclarationKind::Generic(formals, unit) => self.generic_declaration(formals, unit),
             DeclarationKind::Instance { name, generic, actuals } => self.instance(*name, generic, actuals),
             DeclarationKind::Use(packages) => packages.iter().for_each(|package| self.use_package(package)),
-            DeclarationKind::UseType(marks) => marks.iter().for_each(|mark| self.use_type(mark)),
+            DeclarationKind::UseType { all, marks } => marks.iter().for_each(|mark| self.use_type(mark, *all)),
             DeclarationKind::With(units) => {
                 units.iter().for_each(|unit| self.with_unit(&unit.path().unwrap_or_default()))
             }

@@ -362,6 +362,7 @@ impl Checker<'_, '_> {
             _ if self.is_variable(root) => "is a discriminant",
             TermKind::Object(object) if self.program[object].is_parameter => "is an `in` parameter or a part of one",
             TermKind::Object(_) => "is a constant or a loop's variable",
+            _ if root.is_static() => "is a constant",
             _ => "is not a variable",
         };
         self.error(term.span, format!("`{}` {what}, so {consequence}", self.spelling(term.span)));

@@ -223,7 +223,9 @@ impl Checker<'_, '_> {
     fn sees_operators(&self, of: TypeId) -> bool {
         let home = self.view(of).scope;
         let shows = |&scope: &super::ScopeId| {
-            scope == home || self[scope].used_packages.contains(&home) || self[scope].used_types.contains(&of)
+            scope == home
+                || self[scope].used_packages.contains(&home)
+                || self[scope].used_types.iter().any(|used| used.0 == of)
         };
         // The private types of the library are declared apart from the packages that show them.
         let is_handle = self.view(of).is_predefined && self.is_hidden(of);
@@ -252,7 +254,10 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn short_circuit(&mut self, operator: Operator, [left, right]: &[Expr; 2], span: Span) -> Term {
-        let (left, deciding) = (self.condition(left), i128::from(operator == Operator::Or));
+        let mut types = self.common_types(&[left, right]);
+        types.retain(|&of| self.is_boolean(of));
+        let left = if let [of] = *types { self.resolve(left, self.base(of)) } else { self.condition(left) };
+        let deciding = i128::from(operator == Operator::Or);
         let of = self.type_of(&left);
         let right = self.unless(left.integer() == Some(deciding), |checker| checker.resolve(right, checker.base(of)));
         match left.integer() {

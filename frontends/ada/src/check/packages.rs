@@ -102,10 +102,10 @@ impl<'a> Checker<'a, '_> {
         self[scope].used_packages.extend(package);
     }
 
-    pub(super) fn use_type(&mut self, mark: &Expr) {
+    pub(super) fn use_type(&mut self, mark: &Expr, all: bool) {
         let (subtype, scope) = (self.subtype_mark(mark), self.current());
         let of = self.program[subtype].of;
-        self[scope].used_types.push(of);
+        self[scope].used_types.push((of, all));
     }
 
     pub(super) fn subunit(&mut self, index: usize) {

@@ -289,7 +289,12 @@ impl Checker<'_, '_> {
                     && arguments.iter().all(|argument| argument.name.is_none()) =>
             {
                 if self.is_range(arguments[0].value) {
-                    return (arguments.len() == 1).then(|| self.followed(of));
+                    let index = self.program[array.indices[0]].of;
+                    let fits = match &arguments[0].value.kind {
+                        ExprKind::Range(bounds) if !only => bounds.iter().all(|bound| self.accepts(bound, index)),
+                        _ => true,
+                    };
+                    return (arguments.len() == 1 && fits).then(|| self.followed(of));
                 }
                 let mut pairs = arguments.iter().zip(&array.indices);
                 (only || pairs.all(|(argument, &index)| self.accepts(argument.value, self.program[index].of)))

@@ -28,6 +28,9 @@ impl Checker<'_, '_> {
         self.in_new_scope(Some(declaration.name.name), |checker| {
             let names = declaration.discriminants.iter().flat_map(|discriminants| &discriminants.names);
             for (index, (&name, field)) in names.zip(&record.fields).enumerate() {
+                if checker.program.kind(field.subtype).is_access() {
+                    checker.error(name.span, crate::outside_subset("discriminants of access types"));
+                }
                 checker.require_discrete(field.subtype, name.span);
                 checker.declare(name, Entity::Discriminant(index, field.subtype));
             }

@@ -147,7 +147,15 @@ impl Checker<'_, '_> {
                 bits_for(self.program.static_interval(subtype).unwrap_or(kind.interval()))
             }
             (_, _) if !self.view(self.program[subtype].of).is_complete => return None,
-            ("size" | "value_size" | "object_size", _) => bits(&self.program, subtype)?,
+            ("size" | "value_size" | "object_size", _) if let Some(bits) = bits(&self.program, subtype) => bits,
+            ("size" | "value_size" | "object_size", _) if !self.program.is_open_array(subtype) => {
+                return Some(self.term(TermKind::Room(subtype), TypeId::UNIVERSAL_INTEGER, span));
+            }
+            // As with GNAT, a collection reserves nothing.
+            ("storage_size", TypeKind::Access(_)) => 0,
+            ("machine_rounds" | "machine_overflows" | "denorm" | "signed_zeros", TypeKind::Float { .. }) => {
+                return Some(self.integer((attribute != "machine_overflows").into(), TypeId::BOOLEAN, span));
+            }
             ("component_size", TypeKind::Array(array)) => bits(&self.program, array.component)?,
             ("alignment", _) => self.program.alignment(subtype).into(),
             ("modulus", TypeKind::Modular { modulus }) => *modulus,

@@ -64,7 +64,8 @@ pub(super) struct Scope {
     pub name: Option<Name>,
     pub entries: FxHashMap<Name, Vec<Entry>>,
     pub used_packages: Vec<ScopeId>,
-    pub used_types: Vec<TypeId>,
+    /// Each with whether all its primitive operations are used, or only the operators.
+    pub used_types: Vec<(TypeId, bool)>,
     pub promises: Vec<(Promise, Span)>,
     pub is_package: bool,
     pub has_body: bool,
@@ -164,8 +165,8 @@ impl Checker<'_, '_> {
         let from_packages =
             scopes().flat_map(|scope| &scope.used_packages).flat_map(|&used| self.visible_in(used, name));
         let is_operator = self.names.text(name).starts_with('"');
-        let used_types = scopes().flat_map(|scope| &scope.used_types).filter(|_| is_operator);
-        let from_types = used_types.flat_map(|&used| {
+        let used_types = scopes().flat_map(|scope| &scope.used_types).filter(|(_, all)| is_operator || *all);
+        let from_types = used_types.flat_map(|&(used, _)| {
             let view = self.view(used);
             self.visible_in(view.scope, name)
                 .filter(|entity| matches!(entity, Entity::Callable(callable) if view.primitives.contains(callable)))

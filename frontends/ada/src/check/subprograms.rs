@@ -158,6 +158,11 @@ impl<'a> Checker<'a, '_> {
             let (name, target) = (self.names.intern(Operator::NotEqual.symbol()), Target::Negation(routine));
             self.declare_primitive(Callable { name, target, inherited: true, ..callable.clone() });
         }
+        if is_equality && target == Target::Predefined(Operator::Equal) {
+            let (name, target) =
+                (self.names.intern(Operator::NotEqual.symbol()), Target::Predefined(Operator::NotEqual));
+            self.declare_primitive(Callable { name, target, inherited: true, ..callable.clone() });
+        }
         self.declare_primitive(callable);
     }
 

@@ -178,7 +178,8 @@ impl Checker<'_, '_> {
     }
 
     fn mentions_discriminant(&self, term: &Term) -> bool {
-        self.memo.discriminant_uses.iter().any(|&used| term.span.to(used) == term.span)
+        let Some(file) = self.session.sources().file_of(term.span) else { return false };
+        self.memo.discriminant_uses.iter().any(|&used| file.range(term.span).contains(&file.range(used).start))
     }
 
     pub(super) fn hidden_constant(&mut self, subtype: SubtypeId, span: Span) -> ObjectId {

@@ -308,6 +308,8 @@ impl Checker<'_, '_> {
             let view = self.view_mut(of);
             (view.private_in, view.limited) = (inherited.private_in, inherited.limited);
         }
+        // What the program declared for a private view overrides what its full view inherits.
+        let overriding = self.view(of).primitives.clone();
         for primitive in inherited.primitives {
             let mut callable = Callable { inherited: true, ..self[primitive].clone() };
             let signature = Rc::make_mut(&mut callable.signature);
@@ -316,6 +318,12 @@ impl Checker<'_, '_> {
                 if self.program[*subtype].of == parent {
                     *subtype = self.program.add(Subtype { of, ..self.program[*subtype].clone() });
                 }
+            }
+            let overrides = |&own: &CallableId| {
+                self[own].name == callable.name && self.have_same_types(&self[own].signature, &callable.signature)
+            };
+            if overriding.iter().any(overrides) {
+                continue;
             }
             let (name, callable) = (Identifier { name: callable.name, span }, self.add(callable));
             self.view_mut(of).primitives.push(callable);

@@ -164,6 +164,10 @@ impl<'p> Lowering<'_, 'p> {
                 let other = this.value(other);
                 this.compare(Relation::Equal, value, other)
             }
+            Choice::Subtype(subtype) if this.program.kind(*subtype).is_scalar() => {
+                let bounds = this.bounds(*subtype);
+                this.lies_in(value, bounds)
+            }
             Choice::Subtype(subtype) => {
                 let (fits, is_null) = (this.designates_fitting(value, *subtype), this.is_null(value.tuple));
                 let is_present = this.not(is_null);

@@ -46,7 +46,7 @@ impl<'p> Lowering<'_, 'p> {
             TermKind::Default => return self.default_value(subtype),
             TermKind::Concatenation(operands) => return self.concatenation(operands, term),
             TermKind::Convert(operand) => return self.convert_composite(operand, term),
-            TermKind::Qualify(operand) => return self.qualify_composite(operand, term),
+            TermKind::Qualify(operand) => return self.qualify_composite(operand, subtype, term.span),
             TermKind::Call(callee, arguments) => self.composite_call(callee, arguments, term),
             TermKind::Operation(operator, operands) => self.logical_arrays(*operator, operands, term),
             TermKind::If(..) | TermKind::Case(..) | TermKind::Raise(_) => self.conditional_composite(term, context),

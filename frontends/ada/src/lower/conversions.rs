@@ -1,12 +1,12 @@
 //! Conversions and qualifications, and the checks that a value belongs to a subtype (RM 4.6, 4.7).
 
 use super::Lowering;
-use super::composites::Composite;
+use super::composites::{Composite, Content};
 use super::shapes::Shape;
 use super::values::Value;
 use crate::model::*;
 use crate::syntax::Operator as Relation;
-use gem_shell::{Operator, Type};
+use gem_shell::{Operator, Span, Type};
 
 impl<'p> Lowering<'_, 'p> {
     /// The value of a term, checked against a subtype of its type.
@@ -131,15 +131,15 @@ impl<'p> Lowering<'_, 'p> {
                 Shape::of_array(view.shape.bounds.iter().zip(&array.indices).map(convert).collect())
             }
         };
-        Composite { subtype: term.subtype, shape, content: super::composites::Content::Stored(view) }
+        Composite { subtype: term.subtype, shape, content: Content::Stored(view) }
     }
 
     /// Unlike a conversion, a qualification does not slide an array.
-    pub(super) fn qualify_composite(&mut self, operand: &'p Term, term: &'p Term) -> Composite<'p> {
-        let shape = self.shape(term.subtype);
+    pub(super) fn qualify_composite(&mut self, operand: &'p Term, subtype: SubtypeId, span: Span) -> Composite<'p> {
+        let shape = self.shape(subtype);
         let value = self.composite(operand, shape.as_ref());
         if let Some(shape) = shape {
-            self.at(term.span);
+            self.at(span);
             let same = self.same_shape(&value.shape, &shape);
             self.require(same, if shape.bounds.is_empty() { Check::Discriminant } else { Check::Index });
         }

@@ -97,6 +97,10 @@ impl<'p> Lowering<'_, 'p> {
                 };
                 return self.reckon(Operator::Mul, size, bits);
             }
+            TermKind::Room(measured) => {
+                let (room, bits) = (self.room(*measured), self.amount(8));
+                return self.reckon(Operator::Mul, room, bits);
+            }
             TermKind::Address(object) => {
                 let view = self.view(object);
                 self.unit.rules.point_into(view.region);

@@ -31,8 +31,8 @@ use rustc_hash::FxHashMap;
 use storage::StackMark;
 use values::Value;
 
-/// How many components the initializations and comparisons of one program may spell out.
-const MAX_EXPANSION: usize = 1 << 21;
+/// How many components the initializations and comparisons of one statement or declaration may spell out.
+const MAX_EXPANSION: usize = 1 << 16;
 
 pub(crate) fn lower(program: &Program, file: &SourceFile, session: &Session) -> Result<Module, Diagnostic> {
     let mut module = session.new_module();
@@ -48,7 +48,6 @@ pub(crate) fn lower(program: &Program, file: &SourceFile, session: &Session) -> 
         has_defaults: FxHashMap::default(),
         debug_types: FxHashMap::default(),
         rules: Rules::new(program),
-        expansion: 0,
         error: None,
     };
     for (routine, id) in program.routines.iter().zip(0..).filter(|(routine, _)| routine.is_accessed) {
@@ -84,7 +83,6 @@ struct Unit<'p> {
     has_defaults: FxHashMap<TypeId, bool>,
     debug_types: FxHashMap<SubtypeId, DebugType>,
     rules: Rules<'p>,
-    expansion: usize,
     error: Option<Diagnostic>,
 }
 
@@ -105,6 +103,7 @@ struct Lowering<'l, 'p> {
     copied_back: Vec<(ObjectId, usize)>,
     stack_marks: Vec<StackMark>,
     stack_allocations: usize,
+    expansion: usize,
     /// Whether temporaries must outlive the routine, as for a renaming in a library package.
     lasting: bool,
 }
@@ -123,6 +122,7 @@ impl<'l, 'p> Lowering<'l, 'p> {
             copied_back: Vec::new(),
             stack_marks: Vec::new(),
             stack_allocations: 0,
+            expansion: 0,
             lasting: false,
         }
     }
@@ -150,9 +150,9 @@ impl<'l, 'p> Lowering<'l, 'p> {
 
     /// Counts one component of a type that is spelled out, and says whether there is still room for it.
     fn may_expand(&mut self) -> bool {
-        self.unit.expansion += 1;
-        if self.unit.expansion > MAX_EXPANSION {
-            self.error(&format!("the program initializes or compares more than {MAX_EXPANSION} separate components"));
+        self.expansion += 1;
+        if self.expansion > MAX_EXPANSION {
+            self.error(&format!("this initializes or compares more than {MAX_EXPANSION} separate components"));
         }
         self.unit.error.is_none()
     }

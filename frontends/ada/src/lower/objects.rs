@@ -242,7 +242,10 @@ impl<'p> Lowering<'_, 'p> {
             self.store(&self.view_at(address, designated, Shape::default(), region), value);
             return address;
         }
-        let value = self.composite_in(initial, designated);
+        let value = match initial.kind {
+            TermKind::Default => self.qualify_composite(initial, designated, span),
+            _ => self.composite_in(initial, designated),
+        };
         self.at(span);
         let can_change = self.program.is_mutable(designated)
             && self.record(designated).is_some_and(|record| record.hides_discriminants);

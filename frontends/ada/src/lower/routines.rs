@@ -5,6 +5,7 @@
 //! whether they can. A result whose size the caller cannot know comes back in a buffer of the run-time library, laid out
 //! like a designated object, and the caller moves it to its stack at once.
 
+use super::composites::Content;
 use super::objects::Home;
 use super::oracle::Region;
 use super::shapes::Shape;
@@ -264,7 +265,6 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn composite_result(&mut self, term: &'p Term, subtype: SubtypeId) -> gem_shell::Tuple {
-        use super::composites::Content;
         let mut value = self.composite_in(term, subtype);
         let is_fixed = self.program.result_size(subtype).is_some();
         // The components of an aggregate may call functions that need the buffer themselves.

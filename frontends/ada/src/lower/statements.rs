@@ -15,6 +15,7 @@ impl<'p> Lowering<'_, 'p> {
 
     fn action(&mut self, action: &'p Action) {
         self.at(action.span);
+        self.expansion = 0;
         match &action.kind {
             ActionKind::Declare(object, initial) => self.declare(*object, initial),
             ActionKind::Rename(object, renamed) => self.rename(*object, renamed),

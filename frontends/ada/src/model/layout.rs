@@ -61,8 +61,13 @@ impl Program {
         };
         let size = match (self.kind(subtype), &self[subtype].constraint) {
             (TypeKind::Array(array), Constraint::Indices(dimensions)) => {
-                dimensions.iter().try_fold(self.largest_size(array.component, outer)?, |size, [low, high]| {
-                    size.checked_mul(u64::try_from((extent(high)?.1 - extent(low)?.0 + 1).max(0)).ok()?)
+                let mut dimensions = dimensions.iter().zip(&array.indices);
+                dimensions.try_fold(self.largest_size(array.component, outer)?, |size, ([low, high], &index)| {
+                    let (least, most) =
+                        if self.depends_on_discriminant(subtype) { self.extent(index) } else { (i128::MIN, i128::MAX) };
+                    size.checked_mul(
+                        u64::try_from((extent(high)?.1.min(most) - extent(low)?.0.max(least) + 1).max(0)).ok()?,
+                    )
                 })?
             }
             (TypeKind::Array(_), _) => return None,

@@ -69,7 +69,10 @@ pub(crate) enum TermKind {
     },
     /// Reduces an integer by the modulus of the result.
     Wrap(Rc<Term>),
+    /// In bits, like `Room`.
     Size(Rc<Term>),
+    /// The size of an object of a subtype.
+    Room(SubtypeId),
     IsConstrained(Rc<Term>),
     Address(Rc<Term>),
     RoutineAccess(RoutineId),

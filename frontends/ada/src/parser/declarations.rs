@@ -90,11 +90,9 @@ impl Parser<'_, '_> {
     /// use_clause = use [[all] type] name {, name}
     fn use_clause(&mut self) -> Parsed<DeclarationKind> {
         self.advance();
-        if self.peek() == Token::All {
-            return self.refuse("`use all type` clauses");
-        }
-        let clause = if self.accept(Token::Type) { DeclarationKind::UseType } else { DeclarationKind::Use };
-        self.separated(Token::Comma, Self::name).map(clause)
+        let (all, is_type) = (self.accept(Token::All), self.accept(Token::Type));
+        let names = self.separated(Token::Comma, Self::name)?;
+        Ok(if all || is_type { DeclarationKind::UseType { all, marks: names } } else { DeclarationKind::Use(names) })
     }
 
     /// pragma = pragma identifier [(associations)]

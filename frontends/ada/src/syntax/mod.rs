@@ -271,7 +271,10 @@ pub(crate) enum DeclarationKind {
         actuals: Vec<Association>,
     },
     Use(Vec<Expr>),
-    UseType(Vec<Expr>),
+    UseType {
+        all: bool,
+        marks: Vec<Expr>,
+    },
     With(Vec<Expr>),
     Pragma(Identifier, Vec<Association>),
 }

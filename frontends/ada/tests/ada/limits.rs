@@ -29,10 +29,9 @@ fn nesting_is_limited() {
 
 #[test]
 fn static_values_are_limited() {
-    for value in ["9 ** (9 ** 9)", "1.0E999999999", "16#1#E99999", "(2 ** 9999) * (2 ** 9999)", "0.5 ** 99999999"] {
+    for value in ["9 ** (9 ** 10)", "1.0E999999999", "16#1#E99999", "(2 ** 9999) * (2 ** 9999)", "0.5 ** 99999999"] {
         assert_refused(&program(&format!("N : constant := {value};"), "null;"), "too large");
     }
-    assert_refused(&program("N : constant := 9 ** (9 ** 10);", "null;"), "outside the range");
 }
 
 #[test]

@@ -4,6 +4,7 @@ procedure Syntax is
    procedure Show (A : Integer, B : Float); --! separated by `;`
    function Next () return Integer;         --! leave the parentheses out
    type Small is Integer range 1 .. 9;      --! write `type ... is new`
+   Fine  : Integer;
    Range : Integer;                         --! found the reserved word `range`
 begin
    Count = 1;                               --! an assignment is written `:=`

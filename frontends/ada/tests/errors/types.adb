@@ -34,7 +34,7 @@ begin
    Put_Line ("n = " & N);                 --! 'Image makes a string
    Put (N);                               --! print its 'Image
    Scale (N);                             --! needs a value for `By`
-   Scale (Limit, 2);                      --! is not a variable
+   Scale (N + 1, 2);                      --! is not a variable
    Scale (N, Times => 2);                 --! has no parameter `Times`
    Twice (N);                             --! whose result must be used
    if N then                              --! expected type `Boolean`
