@@ -2,6 +2,7 @@
 
 use crate::backend::Compiled;
 use crate::image::{Layout, Place, PlacedRoutine};
+use crate::source::is_built_in;
 use crate::{Error, File, Module, Report, SourceFile, SourceMap};
 use gem_cg::code::AssemblyLine;
 use gem_cg::schedule::Issue;
@@ -43,8 +44,9 @@ impl Listing<'_> {
         }
         for file in has_code.keys().filter(|&file| has_code[file]) {
             // Run-time libraries and the system's headers are not the user's to read.
-            let is_users =
-                |source: &&SourceFile| !source.path().starts_with("<runtime>") && !source.path().starts_with("/usr");
+            let is_users = |source: &&SourceFile| {
+                !is_built_in(&source.path().to_string_lossy()) && !source.path().starts_with("/usr")
+            };
             self.files[file]
                 .filter(is_users)
                 .into_iter()

@@ -58,7 +58,7 @@ impl UnitWriter<'_> {
             let position = &code.positions[position];
             if start < end {
                 // As in the line table, code without a place stays with what comes before it.
-                if position.location.line != 0 {
+                if self.has_source(position.location) {
                     current = self.node(&mut tree, (position.scope, position.inlined_at));
                 }
                 tree.cover(current, start..end);

@@ -1,6 +1,7 @@
 //! One DWARF unit: its line table, its global variables and the entries of its routines.
 
 use crate::image::{PlacedRoutine, SymbolId};
+use crate::source::is_built_in;
 use crate::{DebugType, File, Linkage, Location, Module, Symbol, TypeShape};
 use gem_il::internal::{Scope, Table, Variable};
 use gimli::write::{AttributeValue as Value, Dwarf, Expression, FileId, LineProgram, LineString, Unit, UnitEntryId};
@@ -88,10 +89,18 @@ impl<'a> UnitWriter<'a> {
         let code = routine.code;
         let declared = self.module.symbols[routine.symbol].description.as_ref().map(|described| described.location);
         let placed = code.lines.iter().map(|&(offset, position)| (offset, code.positions[position].location));
+        // Putting the parameters in their places is part of the prologue.
+        let variables = code.positions.values().first().and_then(|entry| self.declared.get(entry.scope));
+        let variables = variables.into_iter().flatten().map(|&variable| &self.module.debug.variables[variable]);
+        let parameters: Vec<Location> = variables.filter(|data| data.is_parameter).map(|data| data.location).collect();
+        let placed = placed.skip_while(|&(_, location)| {
+            !self.has_source(location)
+                || declared.is_some_and(|start| location == start || parameters.contains(&location))
+        });
         let mut rows: Vec<(u32, Location)> = Vec::new();
         for (offset, location) in declared.map(|location| (0, location)).into_iter().chain(placed) {
             // Code without a place stays with the line before it.
-            if location.line != 0 && self.module.files.get(location.file).is_some() {
+            if self.has_source(location) {
                 rows.pop_if(|last| last.0 == offset && (offset > 0 || code.body_start > 0));
                 if rows.last().is_none_or(|last| last.1 != location) {
                     rows.push((offset, location));
@@ -100,7 +109,7 @@ impl<'a> UnitWriter<'a> {
         }
         let Some(first) = rows.first_mut() else { return };
         first.0 = 0;
-        let first_in_body = rows.iter().position(|row| row.0 >= code.body_start);
+        let first_in_body = (usize::from(declared.is_some())..rows.len()).find(|&row| rows[row].0 >= code.body_start);
         self.unit.line_program.begin_sequence(Some(routine.start.address(0)));
         let mut previous_line = None;
         for (index, &(offset, location)) in rows.iter().enumerate() {
@@ -114,6 +123,11 @@ impl<'a> UnitWriter<'a> {
             self.unit.line_program.generate_row();
         }
         self.unit.line_program.end_sequence(routine.text.size);
+    }
+
+    /// Whether a debugger could show this place. It steps over the others, those of run-time libraries among them.
+    pub fn has_source(&self, location: Location) -> bool {
+        location.line != 0 && self.module.files.get(location.file).is_some_and(|name| !is_built_in(name))
     }
 
     /// Gives `entry` the source name, place and type of a routine or global variable.

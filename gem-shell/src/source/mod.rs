@@ -15,6 +15,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 /// The largest source file, in bytes.
 const MAX_FILE_SIZE: u64 = 1 << 30;
 
+/// Whether a file's name says that it is part of the compiler, as `<runtime>/files.c` does.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    name.starts_with('<') && name.contains(">/")
+}
+
 /// A range of text in the offset space of a [`SourceMap`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
@@ -187,6 +192,7 @@ impl SourceMap {
     }
 
     /// Adds a file that exists only in memory, such as a built-in header, or finds it if it was added before.
+    /// Give it a folder in angle brackets, like `<built-in>/stddef.h`, to keep it out of listings and debuggers.
     /// Fails only when the files together pass 4 GiB.
     pub fn add(&self, name: impl AsRef<Path>, text: impl Into<Vec<u8>>) -> io::Result<&SourceFile> {
         match self.find(name.as_ref()) {

@@ -62,6 +62,13 @@ fn a_nested_routine_shows_the_variables_around_it() {
 
 #[test]
 #[ignore = "needs gdb"]
+fn a_step_finds_the_parameters_in_place_and_passes_over_the_library() {
+    check("shapes.c", &[], &["break measure", "run", "next", "step"], &["area (corner=..., scale=10) at shapes.c:6"]);
+    check("shapes.pas", &[], &["step"], &["\n13\t"]);
+}
+
+#[test]
+#[ignore = "needs gdb"]
 fn optimized_code_has_inlined_frames_and_variables() {
     let expected = ["#0  area (", "#1  measure (", "in main (", "inlined into frame 1", "$1 = 60"];
     check("shapes.c", &["-O2"], &["backtrace", "info frame", "print product"], &expected);
