@@ -109,15 +109,14 @@ impl CommandLine {
         Ok(line)
     }
 
-    /// The compiler that the flags ask for.
+    /// The compiler that the flags ask for, but for its threads.
     pub fn compiler(&self) -> Result<Compiler, Failure> {
         let mut compiler = self.target.as_deref().map_or_else(Compiler::host, Compiler::new)?;
         if let Some(cpu) = &self.cpu {
             compiler = compiler.cpu(cpu)?;
         }
-        let jobs = self.jobs.or_else(|| Some(std::thread::available_parallelism().ok()?.get())).unwrap_or(1);
         let source = &self.source;
-        let mut compiler = compiler.jobs(jobs)?.level(self.level).shared_library(source.shared_library);
+        let mut compiler = compiler.level(self.level).shared_library(source.shared_library);
         compiler = compiler.remarks(self.remarks).verify_each(self.verify_each);
         let feature = |name| source.switch("-f", name);
         compiler.routine_sections = feature("function-sections") == Some(true);

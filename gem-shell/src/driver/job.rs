@@ -7,7 +7,7 @@ use super::inputs::{self, Item, Source};
 use super::system::{SystemCompiler, as_argument};
 use super::translate::{Dependencies, Translator};
 use super::{Failure, dependencies, runtime, whole_program};
-use crate::{Diagnostic, Format, Module, Report, Severity, Span};
+use crate::{Compiler, Diagnostic, Format, Module, Report, Severity, Span};
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
@@ -16,6 +16,8 @@ use std::time::Instant;
 
 /// As a destination, standard output.
 const STANDARD_OUTPUT: &str = "-";
+/// Starting a thread for less work than this costs more than it saves.
+const TUPLES_PER_THREAD: usize = 500;
 
 pub(super) struct Job<'a> {
     pub translator: Translator<'a>,
@@ -29,6 +31,12 @@ struct Unit<'a> {
     module: Module,
     dependencies: Dependencies<'a>,
     report: Report,
+}
+
+impl Unit<'_> {
+    fn useful_threads(&self) -> usize {
+        self.module.routines().map(|(_, routine)| routine.tuples.len()).sum::<usize>() / TUPLES_PER_THREAD
+    }
 }
 
 /// How much of a program a unit is.
@@ -82,9 +90,9 @@ impl<'a> Job<'a> {
     }
 
     fn load(&mut self, items: &[Item<'a>]) -> Result<Program, Failure> {
-        let Translator { line, compiler, .. } = self.translator;
         let mut unit = self.unit(&sources_of(items), Extent::of(items))?;
-        let program = Program::load(unit.module, compiler, line, items, &mut unit.report);
+        let compiler = self.with_threads(unit.useful_threads())?;
+        let program = Program::load(unit.module, &compiler, self.translator.line, items, &mut unit.report);
         if self.show(&unit.report) { Err(Failure::REPORTED) } else { program }
     }
 
@@ -169,8 +177,11 @@ impl<'a> Job<'a> {
     /// Translates and links `sources`.
     fn unit(&mut self, sources: &[Source<'a>], extent: Extent) -> Result<Unit<'a>, Failure> {
         let (translator, start) = (self.translator, Instant::now());
-        let translations =
-            translator.compiler.map(sources, |&source| translator.module(source, &translator.line.source));
+        let translate = |&source: &Source<'a>| translator.module(source, &translator.line.source);
+        let translations = match sources {
+            [] | [_] => sources.iter().map(translate).collect(),
+            _ => self.with_threads(sources.len())?.map(sources, translate),
+        };
         let (mut modules, mut dependencies, mut report) = (Vec::new(), Vec::new(), Report::default());
         for translation in translations {
             report.diagnostics.extend_from_slice(translation.diagnostics());
@@ -199,9 +210,16 @@ impl<'a> Job<'a> {
         Ok(Unit { module, dependencies, report })
     }
 
+    /// The compiler with at most `useful` threads. Started this late, they take over the heaps of front ends' threads.
+    fn with_threads(&self, useful: usize) -> Result<Compiler, Failure> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let count = if useful > 1 { self.translator.line.jobs.unwrap_or_else(cores).min(useful) } else { 1 };
+        Ok(self.translator.compiler.clone().jobs(count)?)
+    }
+
     fn compile(&mut self, mut unit: Unit, format: Format, destination: &Path) -> Result<(), Failure> {
-        let Translator { compiler, sources, .. } = self.translator;
-        let bytes = compiler.produce(unit.module, format, sources, &mut unit.report);
+        let compiler = self.with_threads(unit.useful_threads())?;
+        let bytes = compiler.produce(unit.module, format, self.translator.sources, &mut unit.report);
         let has_errors = self.show(&unit.report);
         let bytes = bytes?;
         if has_errors { Err(Failure::REPORTED) } else { self.write(destination, &bytes) }

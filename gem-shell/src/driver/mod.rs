@@ -67,6 +67,7 @@ impl<'a> Driver<'a> {
     }
 
     /// Carries out a command line, given without the program's name, and returns the exit status.
+    /// The front end of a lone source runs on the calling thread.
     ///
     /// With `--run` and `--interpret` the compiled program runs in this process, and may do all that a program can:
     /// print, exit, or leave code for `exit` to call, which therefore stays loaded.
