@@ -123,6 +123,8 @@ pub struct FlowBlock {
     /// How often it runs, for each call of the routine.
     pub frequency: f32,
     pub loop_depth: u32,
+    /// It makes a call or names a local. Only the allocator for optimized code is told.
+    pub needs_frame: bool,
     /// The header of the innermost loop that holds it, or `NONE`.
     pub loop_header: Option<Block>,
     /// `NONE` for the entry.

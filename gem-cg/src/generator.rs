@@ -9,7 +9,7 @@ use crate::finish::Finisher;
 use crate::flow::Allocation;
 use crate::lower::{Lowered, lower};
 use crate::register::RegisterSet;
-use crate::schedule::{Processor, Scheduler};
+use crate::schedule::{Processor, Rebaser, Scheduler};
 use crate::select::{Selected, select};
 use crate::{Support, Target};
 
@@ -59,6 +59,7 @@ pub struct Generator {
     body: Body,
     lowered: Lowered,
     shape: Shape,
+    rebaser: Rebaser,
     selected: Selected,
     scheduler: Scheduler,
     allocator: Allocator,
@@ -77,7 +78,7 @@ impl Generator {
         let (name, settings) = (unit.module.name(symbol), unit.settings);
         let unsupported = |cause: String| Error::Unsupported { routine: name.into(), cause };
         let routine = unit.module.symbols[symbol].routine().ok_or_else(|| unsupported("it has no body".into()))?;
-        let Generator { body, lowered, shape, selected, scheduler, allocator, allocation, finisher } = self;
+        let Generator { body, lowered, shape, rebaser, selected, scheduler, allocator, allocation, finisher } = self;
         body.expand(symbol, routine);
         lower(body, unit, clobbers, lowered).map_err(unsupported)?;
 
@@ -85,6 +86,7 @@ impl Generator {
         shape.loops.compute(body, &shape.dominators);
         if settings.optimize {
             shape.frequencies.compute(body, unit.module, &shape.dominators, &shape.loops);
+            rebaser.run(body, unit.target, shape);
         }
         select(body, unit, lowered, shape, selected);
         if settings.optimize {

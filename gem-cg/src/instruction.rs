@@ -172,6 +172,13 @@ impl Instruction {
         Instruction::new(form, 0).with(field::RESULT, register).with_immediate(offset)
     }
 
+    /// Whether it makes a call that returns here, or names a place in the frame. `traits` are those of all forms.
+    #[inline]
+    pub fn needs_frame(&self, traits: &[u16]) -> bool {
+        traits[usize::from(self.form.0)] & (trait_of::CALL | trait_of::LEAVES) == trait_of::CALL
+            || self.reference.is_in_frame()
+    }
+
     /// A copy of `size` bytes between two registers of one class.
     pub const fn copy(size: u8, to: Register, from: Register) -> Instruction {
         Instruction::new(Form::MOVE, size).with(field::RESULT, to).with(field::LEFT, from)

@@ -5,6 +5,7 @@ mod describe;
 mod one_pass;
 mod pack;
 mod parallel;
+pub mod region;
 #[cfg(test)]
 mod tests;
 

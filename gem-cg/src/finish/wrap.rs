@@ -1,8 +1,5 @@
 //! Adds prologues and epilogues, around only the blocks that need the frame where that pays (shrink-wrapping).
 //!
-//! The frame is up in every block that lies between two that need it. No loop then holds a prologue, and no path has
-//! more than one. It stays up to the return, unless the path joins one that never set it up.
-//!
 //! Paper: Chow, "Minimizing Register Usage Penalty at Procedure Calls", 1988.
 
 use gem_il::internal::{Block, Table};
@@ -10,25 +7,19 @@ use gem_il::internal::{Block, Table};
 use super::frame::FrameBuilder;
 use super::{MachineBlock, MachineRoutine};
 use crate::Unit;
+use crate::allocate::region::{FramedRegion, MOST_WRAPPED_FREQUENCY};
 use crate::flow::Flow;
 use crate::instruction::{Form, Instruction, trait_of};
 
 /// The most instructions that further prologues and epilogues may add.
 const MOST_ADDED: usize = 40;
-/// Wrapping pays if the frame is set up in at most this share of the calls.
-const MOST_FREQUENCY: f32 = 0.85;
-
-const AFTER_NEED: u8 = 1;
-const BEFORE_NEED: u8 = 1 << 1;
-const BETWEEN_NEEDS: u8 = AFTER_NEED | BEFORE_NEED;
-const REACHED_WITHOUT: u8 = 1 << 2;
 
 #[derive(Default)]
 pub(super) struct Wrapper {
     pub prologue: Vec<Instruction>,
     epilogue: Vec<Instruction>,
     marks: Table<Block, u8>,
-    work: Vec<Block>,
+    region: FramedRegion,
     scratch: Vec<Instruction>,
 }
 
@@ -57,7 +48,8 @@ impl Wrapper {
                 [only] if flow.predecessors(only).len() > 1 => self.marks[only] != 0,
                 _ => is_framed,
             };
-            let leaves = |instruction: &Instruction| description.traits[usize::from(instruction.form.0)] & trait_of::LEAVES != 0;
+            let leaves =
+                |instruction: &Instruction| description.traits[usize::from(instruction.form.0)] & trait_of::LEAVES != 0;
             let changes = |instruction: &Instruction| instruction.reference.is_in_frame() || leaves(instruction);
             if data.is_framed == is_framed && ends_framed == is_framed && !data.instructions.iter().any(changes) {
                 continue;
@@ -65,14 +57,23 @@ impl Wrapper {
             let out = &mut self.scratch;
             out.clear();
             let switch = |from: bool, to: bool, model: Instruction, out: &mut Vec<Instruction>| {
-                let added = if from == to { &[][..] } else if to { &self.prologue } else { &self.epilogue };
+                let added = if from == to {
+                    &[][..]
+                } else if to {
+                    &self.prologue
+                } else {
+                    &self.epilogue
+                };
                 out.extend(added.iter().map(|added| Instruction { step: model.step, ..added.at(model.position) }));
             };
             let unplaced = Instruction { step, ..Instruction::new(Form::NOTHING, 0) };
             switch(data.is_framed, is_framed, unplaced, out);
             for &instruction in &data.instructions {
                 if instruction.reference.is_in_frame() {
-                    target.reach_frame(builder.resolved(instruction, description.stack_pointer, description.frame_pointer), out);
+                    target.reach_frame(
+                        builder.resolved(instruction, description.stack_pointer, description.frame_pointer),
+                        out,
+                    );
                 } else {
                     switch(is_framed, is_framed && !leaves(&instruction), instruction, out);
                     out.push(instruction);
@@ -87,47 +88,29 @@ impl Wrapper {
     fn wrap(&mut self, unit: &Unit, flow: &Flow, builder: &FrameBuilder, routine: &mut MachineRoutine) -> bool {
         let traits = unit.target.description().traits;
         let touches = |instruction: &Instruction| {
-            traits[usize::from(instruction.form.0)] & (trait_of::CALL | trait_of::LEAVES) == trait_of::CALL
-                || instruction.reference.is_in_frame()
+            instruction.needs_frame(traits)
                 || instruction.registers.iter().any(|&register| builder.frame.saved.contains(register))
         };
         let needs = |block: &MachineBlock| {
-            block.instructions.iter().any(touches) || matches!(&block.exit, super::Exit::Branch(branch) if touches(branch))
+            block.instructions.iter().any(touches)
+                || matches!(&block.exit, super::Exit::Branch(branch) if touches(branch))
         };
         if needs(&routine.blocks[Block::ENTRY]) {
             return false;
         }
-        let needy: Vec<Block> = routine.blocks.iter().filter(|(_, data)| needs(data)).map(|(block, _)| block).collect();
-        self.marks.reset(flow.blocks.len(), 0);
-        self.spread(&needy, AFTER_NEED, |block| flow.successors(block));
-        self.spread(&needy, BEFORE_NEED, |block| flow.predecessors(block));
-        self.spread(&[Block::ENTRY], REACHED_WITHOUT, |block| flow.successors(block));
-        let is_framed = |block: Block| self.marks[block] & REACHED_WITHOUT == 0;
+        self.region.compute(flow, |block| needs(&routine.blocks[block]));
+        let is_framed = |block: Block| self.region.contains(block);
         let length = |code: &[Instruction]| code.iter().filter(|instruction| !instruction.form.is_note()).count();
         let (set_up, take_down, mut added, mut frequency) = (length(&self.prologue), length(&self.epilogue), 0, 0.0);
-        for (block, data) in routine.blocks.iter() {
-            for &next in data.successors.iter().filter(|&&next| is_framed(next) != is_framed(block)) {
-                if is_framed(next) {
-                    frequency += data.frequency.min(routine.blocks[next].frequency);
-                    added += if set_up == 1 && routine.blocks[next].successors.is_empty() { 0 } else { set_up };
-                } else {
-                    added += take_down;
-                }
+        for (next, taken) in self.region.crossings(flow) {
+            if is_framed(next) {
+                frequency += taken;
+                added += if set_up == 1 && routine.blocks[next].successors.is_empty() { 0 } else { set_up };
+            } else {
+                added += take_down;
             }
         }
         routine.blocks.keys().for_each(|block| routine.blocks[block].is_framed = is_framed(block));
-        frequency <= MOST_FREQUENCY && added <= set_up + if unit.settings.prefer_small { 0 } else { MOST_ADDED }
-    }
-
-    /// Marks what can be reached from `starts`; with `REACHED_WITHOUT`, not through blocks between needs.
-    fn spread<'a>(&mut self, starts: &[Block], mark: u8, neighbours: impl Fn(Block) -> &'a [Block]) {
-        self.work.extend(starts);
-        while let Some(block) = self.work.pop() {
-            let is_barred = mark == REACHED_WITHOUT && self.marks[block] & BETWEEN_NEEDS == BETWEEN_NEEDS;
-            if self.marks[block] & mark == 0 && !is_barred {
-                self.marks[block] |= mark;
-                self.work.extend(neighbours(block));
-            }
-        }
+        frequency <= MOST_WRAPPED_FREQUENCY && added <= set_up + if unit.settings.prefer_small { 0 } else { MOST_ADDED }
     }
 }

@@ -40,8 +40,10 @@ impl Scheduler {
     }
 
     fn count_uses(&mut self, flow: &Flow) {
-        self.values
-            .reset(flow.values.len(), ValueFacts { uses: 0, uses_passed: 0, next_of: Value::NONE, has_sunk: false });
+        self.values.reset(
+            flow.values.len(),
+            ValueFacts { uses: 0, uses_passed: 0, next_of: Value::NONE, feeds_phi: false, has_sunk: false },
+        );
         for operand in flow.operands.iter().filter(|operand| operand.role.is_use()) {
             self.values[operand.value].uses += 1;
         }
@@ -50,6 +52,7 @@ impl Scheduler {
                 for (&input, &from) in flow.phi_inputs[phi.first_input as usize..].iter().zip(flow.predecessors(block))
                 {
                     self.values[input].uses += 1;
+                    self.values[input].feeds_phi = true;
                     if from >= block && input != phi.value {
                         self.values[input].next_of = phi.value;
                     }

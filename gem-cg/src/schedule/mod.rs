@@ -1,6 +1,7 @@
 //! Instruction scheduling, before and after registers are allocated, from the tables of one processor.
 //!
-//! - `sink` runs for every processor. It delays an update until the old value is dead, which saves a copy.
+//! - `rebase` and `sink` run for every processor. They end a variable's old value where its new one starts, which saves
+//!   a copy.
 //! - `early` interleaves the selected tuples to hide latencies, as far as the registers allow.
 //! - `late` orders the real instructions, spills and all, and models their issue for the listing.
 //!
@@ -14,6 +15,7 @@ mod list;
 mod memory;
 mod pressure;
 mod processor;
+mod rebase;
 mod sink;
 
 use std::ops::Range;
@@ -22,6 +24,7 @@ use gem_il::internal::{Body, Table};
 
 pub use late::Issue;
 pub use processor::{Processor, Timing, Work};
+pub use rebase::Rebaser;
 
 use crate::Unit;
 use crate::flow::Value;
@@ -73,6 +76,7 @@ struct ValueFacts {
     uses_passed: u32,
     /// The phi at the head of a loop that it feeds from inside.
     next_of: Value,
+    feeds_phi: bool,
     has_sunk: bool,
 }
 

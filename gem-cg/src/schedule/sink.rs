@@ -45,8 +45,9 @@ impl Scheduler {
         };
         let old = match (flow.steps[step].affinity, sources) {
             _ if facts.next_of != Value::NONE => facts.next_of,
-            (Affinity::Either, [_, second, ..]) if uses_after(second.value) == 0 => return None,
+            (Affinity::Either | Affinity::Slight, [_, second, ..]) if uses_after(second.value) == 0 => return None,
             (Affinity::First | Affinity::Either, [first, ..]) => first.value,
+            (_, [first, ..]) if facts.feeds_phi => first.value,
             _ => return None,
         };
         let mut left = uses_after(old);

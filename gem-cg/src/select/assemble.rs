@@ -28,7 +28,18 @@ impl Selector<'_> {
     pub(super) fn assemble(&mut self) {
         let (body, loops, settings) = (self.body, &self.shape.loops, self.unit.settings);
         let numbered = |block: Block| Block(loops.place(block));
-        let super::Selected { flow, instructions, backward, block_ends, operands, aliases, uses, nodes, bound_values, .. } = &mut *self.out;
+        let super::Selected {
+            flow,
+            instructions,
+            backward,
+            block_ends,
+            operands,
+            aliases,
+            uses,
+            nodes,
+            bound_values,
+            ..
+        } = &mut *self.out;
         // Shortens chains, which lead to lower numbers but for a few.
         for value in aliases.keys() {
             if aliases[value] != Value::NONE {
@@ -59,12 +70,19 @@ impl Selector<'_> {
                 Phi { value: Value(phi.0), first_input: append(&mut flow.phi_inputs, inputs).start }
             });
             let innermost = loops.innermost(block);
+            let needs_frame =
+                settings.optimize && instructions[indices(&steps)].iter().any(|made| made.needs_frame(self.traits));
             flow.blocks.push(FlowBlock {
+                needs_frame,
                 steps,
                 phis: append(&mut flow.phis, phis),
                 predecessors: append(&mut flow.edges, body[block].predecessors.iter().copied().map(numbered)),
                 successors: append(&mut flow.edges, body[block].successors.iter().copied().map(numbered)),
-                frequency: if settings.optimize { self.shape.frequencies.of(block) } else { ASSUMED_TRIPS.powi(loops.depth(block).min(8) as i32) },
+                frequency: if settings.optimize {
+                    self.shape.frequencies.of(block)
+                } else {
+                    ASSUMED_TRIPS.powi(loops.depth(block).min(8) as i32)
+                },
                 loop_depth: loops.depth(block),
                 loop_header: (innermost != Loop::ROOT).then(|| numbered(loops.header(innermost))),
                 dominator: (block != Block::ENTRY).then(|| numbered(self.shape.dominators.parent(block))),

@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use gem_il::handle;
-use gem_il::internal::Table;
+use gem_il::internal::{Block, Table};
 use smallvec::SmallVec;
 
 use super::chart::{Point, Scope};
@@ -447,6 +447,8 @@ impl Assigner {
                 continue;
             }
             let paid = occupancy.paid_for(routine, register.class());
+            let is_wrapped = routine.chart.blocks[Block::ENTRY].is_bare && !routine.bank.preserved.contains(register);
+            let paid = paid.without(routine.shunned(is_wrapped));
             let free = self.clear_of(claim, paid, |range| occupancy.busy(range)).with(register);
             if let Some(better) = most_wanted(routine, occupancy, web, free).filter(|&better| better != register) {
                 for span in self.spans(claim) {

@@ -28,6 +28,9 @@ pub const NOWHERE: Junction = Junction(0);
 
 /// Added to every frequency, so that an instruction costs something even where it never runs.
 const SIZE_COST: f32 = 0.002;
+/// A path past many early exits runs more often than the product of their estimates says.
+const DOUBT: f32 = 0.2;
+const LOOP_CAUTION: f32 = 4.0;
 /// Deeper loops count as part of the one around them, which bounds every walk up the nest.
 const DEEPEST_SCOPE: usize = 12;
 /// A step that destroys this many registers counts as a call.
@@ -38,12 +41,16 @@ pub struct Stretch {
     pub start: Point,
     pub end: Point,
     pub frequency: f32,
+    /// Loops often run for longer than estimated, so a store that could be outside counts as so many.
+    pub caution: f32,
     pub entry: Junction,
     pub exit: Junction,
     pub scope: Scope,
     /// Its number among its successor's predecessors, if there are several.
     pub edge_number: u32,
     pub has_call: bool,
+    /// It should use no slot and no preserved register.
+    pub is_bare: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +89,7 @@ impl Chart {
         self.calls_before.clear();
         let mut calls = 0.0;
         for (block, data) in flow.blocks.iter() {
-            let frequency = data.frequency + SIZE_COST;
+            let frequency = data.frequency + DOUBT * data.frequency.min(1.0).sqrt() + SIZE_COST;
             let mut has_call = false;
             self.calls_before.push(calls);
             for step in &flow.steps[indices(&data.steps)] {
@@ -102,7 +109,19 @@ impl Chart {
                 _ => Junction(2 * block.0 + 1),
             };
             let (start, end) = (point_of(block, data.steps.start) - 2, point_of(block, data.steps.end));
-            self.blocks.push(Stretch { start, end, frequency, entry, exit, scope: Scope(0), edge_number: 0, has_call });
+            let (scope, caution) = (Scope(0), LOOP_CAUTION.powi(data.loop_depth.min(4) as i32));
+            self.blocks.push(Stretch {
+                start,
+                end,
+                frequency,
+                caution,
+                entry,
+                exit,
+                scope,
+                edge_number: 0,
+                has_call,
+                is_bare: false,
+            });
         }
         self.calls_before.push(calls);
         for block in flow.blocks.keys() {

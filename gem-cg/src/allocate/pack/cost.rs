@@ -12,6 +12,8 @@ pub const MEMORY_OPERAND: f32 = 0.6;
 pub const LONGER_FORM: f32 = 0.05;
 /// Saving and restoring a preserved register. It is a little less than a store and a load, as the code is shorter.
 pub const PRESERVE: f32 = 1.5;
+/// Needing the frame in a block that could do without.
+pub const FRAME: f32 = 2.0;
 /// Holding a register through a block for nothing. It only breaks ties, in favour of leaving room for others.
 pub const RENT: f32 = 0.001;
 

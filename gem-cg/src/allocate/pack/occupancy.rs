@@ -181,7 +181,8 @@ impl Occupancy {
             return;
         }
         for demand in routine.webs.demands(web).iter().filter(|demand| demand.reserved != Register::NONE) {
-            let (range, register) = (demand.end..demand.end + 1, only(demand.reserved));
+            let (range, register) =
+                (demand.end..demand.end + Point::from(demand.reserved_points), only(demand.reserved));
             if in_force {
                 self.reserve(range, register);
             } else {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::chart::{Junction, Point};
+use super::chart::{Junction, Point, Stretch};
 use super::cost;
 use super::cut::Costs;
 use crate::register::{Register, RegisterSet};
@@ -38,6 +38,9 @@ pub struct Segment {
     pub entry: Junction,
     pub exit: Junction,
     pub frequency: f32,
+    pub is_bare: bool,
+    /// What it costs besides to be in memory at the exit.
+    pub toll: f32,
     /// The web is live in a successor.
     pub lives_on: bool,
     /// A range of the web's demands.
@@ -68,9 +71,22 @@ pub struct Usage {
 
 impl Segment {
     #[inline]
-    pub fn new(Range { start, end }: Range<Point>, [entry, exit]: [Junction; 2], frequency: f32) -> Segment {
-        let free = RegisterSet::EMPTY;
-        Segment { start, end, entry, exit, frequency, lives_on: false, demands: 0..0, free, usage: None, cost: 0.0 }
+    pub fn new(Range { start, end }: Range<Point>, [entry, exit]: [Junction; 2], block: &Stretch) -> Segment {
+        let (Stretch { frequency, is_bare, .. }, free) = (*block, RegisterSet::EMPTY);
+        Segment {
+            start,
+            end,
+            entry,
+            exit,
+            frequency,
+            is_bare,
+            toll: 0.0,
+            lives_on: false,
+            demands: 0..0,
+            free,
+            usage: None,
+            cost: 0.0,
+        }
     }
 
     /// The cost if the web enters in `from` and leaves in `to`.
@@ -81,9 +97,9 @@ impl Segment {
             return self.cost_with_demands(&usages[usage as usize], load, leave, from, to);
         }
         match (from, to) {
-            (MEMORY, MEMORY) => 0.0,
+            (MEMORY, MEMORY) => self.toll,
             (MEMORY, _) => load,
-            (_, MEMORY) => leave,
+            (_, MEMORY) => leave + self.toll,
             _ if from == to && self.free.contains(from) => cost::RENT * self.frequency,
             _ if self.free.contains(from) || self.free.contains(to) => (cost::COPY * self.frequency).min(load),
             _ => leave + load,
@@ -96,7 +112,7 @@ impl Segment {
         let (load, leave) = tariff.at(self.frequency);
         let Some(usage) = self.usage.map(|usage| &usages[usage as usize]) else {
             let through = if self.free.is_empty() { leave + load } else { cost::RENT * self.frequency };
-            return [[0.0, load], [leave, through]];
+            return [[self.toll, load], [leave + self.toll, through]];
         };
         let (may_arrive, may_depart) = (!usage.free_before.is_empty(), !usage.free_after.is_empty());
         let cost = |enters: bool, leaves: bool| {
@@ -125,7 +141,7 @@ impl Segment {
                 (false, true) => leave,
                 (false, false) => 0.0,
             };
-            total += if leaves { load } else { 0.0 };
+            total += if leaves { load } else { self.toll };
         }
         total
     }

@@ -30,7 +30,8 @@ struct Stay {
     exit: Junction,
     /// The gap where it can be stored.
     gap: Option<Point>,
-    frequency: f32,
+    /// What a store costs here.
+    store: f32,
     starts_in_memory: bool,
     visits_memory: bool,
 }
@@ -155,7 +156,7 @@ impl Spiller {
                     entry: if enters && block.entry != late_junction { block.entry } else { Junction::NONE },
                     exit: if points.end == block.end && gap < block.end { block.exit } else { Junction::NONE },
                     gap: (gap < block.end).then_some(gap),
-                    frequency: block.frequency,
+                    store: cost::STORE * block.frequency * block.caution,
                     starts_in_memory: enters && pieces.first().is_none_or(|piece| piece.start > points.start),
                     visits_memory: ends_in_memory || held < points.end - points.start,
                     points,
@@ -191,7 +192,7 @@ impl Spiller {
     fn decide_junctions(&self, routine: &Routine, cut: &mut Cut, web: Web) {
         self.stays.iter().filter(|stay| stay.entry != Junction::NONE).for_each(|stay| cut.add_member(stay.entry));
         for stay in &self.stays {
-            let store = cost::STORE * stay.frequency;
+            let store = stay.store;
             let exit = if stay.exit != Junction::NONE && cut.is_member(stay.exit) { stay.exit } else { Junction::NONE };
             if stay.starts_in_memory && stay.entry != Junction::NONE {
                 cut.add_bias(stay.entry, f32::NEG_INFINITY);
@@ -202,7 +203,8 @@ impl Spiller {
             }
         }
         for feed in routine.webs.demands(web).iter().filter(|demand| demand.need == Need::Feed) {
-            cut.add_bias(routine.chart.stretch_at(feed.start).entry, feed.weight);
+            let block = routine.chart.stretch_at(feed.start);
+            cut.add_bias(block.entry, feed.weight * block.caution);
         }
         cut.solve();
     }

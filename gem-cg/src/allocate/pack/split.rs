@@ -89,9 +89,9 @@ impl Splitter {
                     Some(last) if start % 2 == 1 && last.end == start => (last.end, last.exit) = (end, exit),
                     _ if start == block.start && !data.is_banished => {
                         self.borders[block.entry] = open;
-                        self.segments.push(Segment::new(start..end, [block.entry, exit], block.frequency));
+                        self.segments.push(Segment::new(start..end, [block.entry, exit], block));
                     }
-                    _ => self.segments.push(Segment::new(start..end, [NOWHERE, exit], block.frequency)),
+                    _ => self.segments.push(Segment::new(start..end, [NOWHERE, exit], block)),
                 }
             }
         }
@@ -102,6 +102,10 @@ impl Splitter {
                 segment.exit = NOWHERE;
             }
             segment.lives_on = segment.exit != NOWHERE;
+            if segment.is_bare && segment.lives_on && !data.is_constant {
+                segment.toll = cost::FRAME * segment.frequency;
+                segment.cost = segment.toll;
+            }
             segment.demands = next..advance(demands, next, |demand| demand.start < segment.end);
             next = segment.demands.end;
         }
@@ -136,7 +140,6 @@ impl Splitter {
         let is_worth_preserving = routine.webs.weight(web) > routine.cost_of_preserving;
         let usable =
             if is_worth_preserving { routine.bank.of(data.class) } else { occupancy.paid_for(routine, data.class) };
-        let free = |range: Range<Point>| usable.without(occupancy.busy(range));
         let stores: f32 = demands.iter().filter(|demand| demand.is_definition()).map(|demand| demand.weight).sum();
         let calls: f32 = routine.webs.spans(web).iter().map(|span| routine.chart.calls_in(span.points())).sum();
         self.tariff = match data.is_constant {
@@ -146,12 +149,14 @@ impl Splitter {
         self.usages.clear();
         for segment in self.segments.iter_mut().filter(|segment| segment.entry != NOWHERE || segment.exit != NOWHERE) {
             let Segment { start, end, .. } = *segment;
+            let shunned = routine.shunned(segment.is_bare);
+            let free = |range: Range<Point>| usable.without(occupancy.busy(range).union(shunned));
             segment.free = free(start..end);
             for (junction, points) in
                 [(segment.entry, [start, start + 1]), (segment.exit, [start.max(end - 2), end - 1])]
             {
                 let room = &mut self.borders[junction].room;
-                *room = room.without(occupancy.busy_at(points[0]).union(occupancy.busy_at(points[1])));
+                *room = room.without(occupancy.busy_at(points[0]).union(occupancy.busy_at(points[1])).union(shunned));
             }
             if !segment.demands.is_empty() {
                 let mut usage = usage_of(segment, &demands[indices(&segment.demands)], free);

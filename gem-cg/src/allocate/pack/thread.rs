@@ -116,7 +116,12 @@ impl Threader {
         copy_at: Option<Point>,
     ) -> Option<Piece> {
         let (stop, class) = (self.stops[index], routine.webs.webs[web].class);
-        let paid = if stop.allowed.0.is_power_of_two() { stop.allowed } else { occupancy.paid_for(routine, class) };
+        let shunned = routine.shunned(routine.chart.stretch_at(stop.start).is_bare);
+        let paid = if stop.allowed.0.is_power_of_two() {
+            stop.allowed
+        } else {
+            occupancy.paid_for(routine, class).without(shunned)
+        };
         let free_from = |start| stop.allowed.without(occupancy.busy(start..stop.end));
         let copied = copy_at.map(|gap| (gap, free_from(gap).intersection(paid))).filter(|(_, free)| !free.is_empty());
         let (start, mut choice) = match copied {

@@ -40,8 +40,9 @@ pub struct Demand {
     /// What it costs if the web is in memory there.
     pub weight: f32,
     pub need: Need,
-    /// A register that is reserved at `end` for this very value, so that the web may stay in it.
+    /// A register that is reserved from `end` on for this very value, so that the web may stay in it.
     pub reserved: Register,
+    pub reserved_points: u8,
 }
 
 impl Demand {
@@ -269,9 +270,11 @@ impl Survey<'_> {
         {
             self.copy(value, Need::Departure, point - 1..point, Partner::Register(register));
             let survives = !self.flow.steps[step as usize].clobbers.contains(register);
-            if survives && self.lifetimes.is_live(value, point) && extent(role, point).len() == 1 {
+            let points = extent(role, point);
+            if survives && self.lifetimes.is_live(value, points.end - 1) {
                 let (web, demand) = self.webs.unsorted_demands.last_mut().expect("it has just been added");
-                (demand.reserved, self.webs.webs[*web].has_reservation) = (register, true);
+                (demand.reserved, demand.reserved_points) = (register, points.len() as u8);
+                self.webs.webs[*web].has_reservation = true;
             }
         }
     }
@@ -345,7 +348,9 @@ impl Survey<'_> {
     fn demand(&mut self, value: Value, need: Need, Range { start, end }: Range<Point>, weight: f32) {
         let web = self.webs.of[value];
         self.webs.webs[web].demands.end += 1;
-        self.webs.unsorted_demands.push((web, Demand { start, end, weight, need, reserved: Register::NONE }));
+        self.webs
+            .unsorted_demands
+            .push((web, Demand { start, end, weight, need, reserved: Register::NONE, reserved_points: 0 }));
     }
 
     #[inline]

@@ -170,6 +170,8 @@ impl Generator {
         } else {
             self.random_step();
         }
+        let is_call = |step: &Step| step.clobbers.0.count_ones() > 1;
+        self.flow.blocks[block].needs_frame = self.flow.steps[first_step as usize..].iter().any(is_call);
         self.flow.blocks[block].phis = first_phi..self.flow.phis.len() as u32;
         self.flow.blocks[block].steps = first_step..self.flow.steps.len() as u32;
     }
