@@ -169,7 +169,7 @@ impl Generator {
                 return self.expand(template, 2);
             }
         };
-        self.expand(&heading, 1);
+        self.expand(&(heading + " "), 1);
         self.names.push(counter);
         self.expand(body, depth - 1);
         self.names.pop();
