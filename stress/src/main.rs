@@ -1,5 +1,6 @@
 //! Runs a generator for as long as it is asked to. The tests of this crate run each for a moment.
 
+use std::collections::BTreeSet;
 use std::io::{stderr, stdout};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -35,7 +36,8 @@ fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|command| command == "gemc") {
         return gemc::driver().run(std::env::args_os().skip(2), &mut stdout(), &mut stderr()).into();
     }
-    match Settings::read().and_then(|settings| settings.run()) {
+    let outcome = std::panic::catch_unwind(|| Settings::read()?.run());
+    match outcome.unwrap_or_else(|_| Err(mutation::take_panic().unwrap_or_default().into())) {
         Ok(0) => return ExitCode::SUCCESS,
         Ok(failures) => println!("{failures} failed"),
         Err(error) => eprintln!("stress: {error}"),
@@ -119,10 +121,14 @@ impl Settings {
         let runner = target.map(Runner::new).transpose()?;
         let plans: Vec<_> = self.seeds.clone().map(|seed| il::Plan::new(seed, target)).collect();
         let verdicts = plans.chunks(BATCH).flat_map(|batch| batch.iter().zip(il::check_all(batch, runner.as_ref())));
-        let mut allowance = 0..self.shrink;
+        let (mut allowance, mut endings) = (0..self.shrink, BTreeSet::new());
         let shrunk = verdicts.map(|(plan, verdict)| {
             verdict.map_err(|cause| {
-                let Some(_) = allowance.next() else { return cause };
+                // Failures that end in the same words are likely one fault.
+                let ending = cause.rsplit(':').next().unwrap_or_default().replace(char::is_numeric, "");
+                if !endings.insert(ending) && !cause.contains("wrong code") || allowance.next().is_none() {
+                    return cause;
+                }
                 let (smaller, cause) = il::shrink(plan, &cause, runner.as_ref());
                 let kept = il::Case::unchecked(&smaller)
                     .map_err(Into::into)

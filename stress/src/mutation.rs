@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Mutex;
 
 use gem_il::Module;
 use gem_il::internal::{seal, unseal};
@@ -18,14 +18,19 @@ const ODD_WORDS: [&str; 26] = [
     "18446744073709551616", "1e9999", "0.0", "\"\"", "''", "(", ")", "[", "]", "{", "}", ";", ",", "..", "\\", "\0", "\u{e9}",
 ];
 
-static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
+static LAST_PANIC: Mutex<Option<String>> = Mutex::new(None);
 
-/// Notes each panic, also one that the compiler catches and reports as an error.
+/// Notes each panic instead of printing it, also one that the compiler catches and reports as an error.
 pub fn watch_panics() {
     std::panic::set_hook(Box::new(|panic| {
-        HAS_PANICKED.store(true, Ordering::Relaxed);
-        eprintln!("{:.300}", panic.to_string());
+        if let Ok(mut last) = LAST_PANIC.lock() {
+            *last = Some(panic.to_string().replace('\n', " "));
+        }
     }));
+}
+
+pub fn take_panic() -> Option<String> {
+    LAST_PANIC.lock().ok()?.take()
 }
 
 /// The test files of one language.
@@ -82,14 +87,11 @@ impl Corpus {
         let errors = String::from_utf8_lossy(&errors);
         // A front end must not hand on IL that the verifier refuses.
         let is_source = !matches!(self.extension, "opal" | "gil");
-        let is_defect = errors.contains("after pass `") || is_source && errors.contains("error: in routine `");
-        match HAS_PANICKED.swap(false, Ordering::Relaxed) || is_defect {
-            true => Err(format!(
-                "{}: {}",
-                goal.join(" "),
-                errors.lines().rfind(|line| line.contains("error")).unwrap_or("a panic")
-            )),
-            false => Ok(status.is_ok_and(|status| status == 0)),
+        let is_defect =
+            |line: &&str| line.contains("after pass `") || is_source && line.contains("error: in routine `");
+        match take_panic().or_else(|| errors.lines().find(is_defect).map(String::from)) {
+            Some(cause) => Err(format!("{}: {cause}", goal.join(" "))),
+            None => Ok(status.is_ok_and(|status| status == 0)),
         }
     }
 }
