@@ -9,6 +9,8 @@ procedure Machine is
    end record;
    type Program is array (Natural range <>) of Instruction;
 
+   Fault : exception;
+
    function "+" (Code : Operation) return Instruction is (Code, 0);
 
    function Run (Text : Program; Argument : Integer) return Integer is
@@ -48,12 +50,14 @@ procedure Machine is
                when Add       => Right := Pop; Stack (Top) := Stack (Top) + Right;
                when Subtract  => Right := Pop; Stack (Top) := Stack (Top) - Right;
                when Multiply  => Right := Pop; Stack (Top) := Stack (Top) * Right;
-               when Divide    => Right := Pop; Stack (Top) := Stack (Top) / Right;
                when Less      => Right := Pop; Stack (Top) := Boolean'Pos (Stack (Top) < Right);
                when Duplicate => Push (Stack (Top));
                when Jump      => Counter := This.Operand;
                when Leave     => Counter := Returns (Depth); Depth := Depth - 1;
                when Halt      => return Pop;
+               when Divide =>
+                  Right := Pop;
+                  Stack (Top) := (if Right = 0 then raise Fault else Stack (Top) / Right);
                when Swap =>
                   Right := Stack (Top);
                   Stack (Top) := Stack (Top - 1);
@@ -70,7 +74,7 @@ procedure Machine is
          end;
       end loop;
    exception
-      when Constraint_Error => return -Counter;
+      when Fault | Constraint_Error => return -Counter;
    end Run;
 
    Fibonacci : constant Program :=
@@ -89,7 +93,7 @@ begin
    for Pass in 1 .. Rounds (150) loop
       Note (Run (Fibonacci, 20 + Pass mod 2));
       Note (Run (Sieve, 9_000 + Pass));
-      Note (Run (Faulty, Pass * 1_000));
+      Note (Run (Faulty, Pass));
    end loop;
    Report ("machine");
 end Machine;

@@ -118,9 +118,8 @@ package System.Runtime is
 
    procedure Raise_With_Remark (Identity : Exception_Id; Text : String; File : C_String; Line : Integer)
      with No_Return is
-      Message : constant String := Place (File, Line) & ' ' & Text;
    begin
-      Raise_With_Message (Identity, Message (1 .. Message'Last - Boolean'Pos (Text = "")), File, Line);
+      Raise_With_Message (Identity, Place (File, Line) & (if Text = "" then "" else " ") & Text, File, Line);
    end Raise_With_Remark;
 
    procedure Raise_Again (Raised : Occurrence) with No_Return is

@@ -90,6 +90,7 @@ impl Checker<'_, '_> {
         let target = if let TypeKind::Access(access) = self.kind(of) { access.designated } else { old };
         let target_type = self.program[target].of;
         let is_open = self.program[old].constraint == Constraint::None && self.program.is_unconstrained(target);
+        let earlier = self.actions.len();
         let constraint = match (self.kind(target_type), self.visible_fields(target_type)) {
             (TypeKind::Error, _) => return old,
             (TypeKind::Array(array), _) if is_open => self.index_constraint(&array, associations, span),
@@ -99,7 +100,14 @@ impl Checker<'_, '_> {
                 None
             }
         };
-        constraint.map_or(self.base(TypeId::ERROR), |constraint| self.new_subtype(of, constraint))
+        let subtype = constraint.map_or(self.base(TypeId::ERROR), |constraint| self.new_subtype(of, constraint));
+        if self.program.depends_on_discriminant(subtype) {
+            // Such a constraint is checked for each object instead.
+            self.actions
+                .extract_if(earlier.., |action| matches!(action.kind, ActionKind::Narrow { .. }))
+                .for_each(drop);
+        }
+        subtype
     }
 
     fn index_constraint(&mut self, array: &ArrayType, ranges: &[Association], span: Span) -> Option<Constraint> {

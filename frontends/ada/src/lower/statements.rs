@@ -20,10 +20,8 @@ impl<'p> Lowering<'_, 'p> {
             ActionKind::Declare(object, initial) => self.declare(*object, initial),
             ActionKind::Rename(object, renamed) => self.rename(*object, renamed),
             ActionKind::Narrow { new, old } => {
-                if !self.program.depends_on_discriminant(*new) {
-                    let (new, old) = (self.bounds(*new), self.bounds(*old));
-                    self.require_part_of(new, old, Check::Range);
-                }
+                let (new, old) = (self.bounds(*new), self.bounds(*old));
+                self.require_part_of(new, old, Check::Range);
             }
             ActionKind::Suppress(checks) => self.suppressed = *checks,
             ActionKind::Assign(target, source) if self.program.kind(target.subtype).is_composite() => {
