@@ -135,6 +135,7 @@ const PIPELINE: &[Pass] = &[
     pass("reduce-strength",     loops::strength::run,               FULL),
     pass("hoist-invariants",    loops::hoist::run,                  FULL),
     pass("share-values",        loops::share::run,                  FULL),
+    pass("split-branches",      branches::split::run,               SPEED),
     pass("remove-dead",         scalar::dead::run,                  FULL),
     pass("sink",                branches::sink::run,                FULL),
     pass("merge-tails",         flow::tails::merge,                 FULL),

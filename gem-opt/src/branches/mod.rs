@@ -2,3 +2,4 @@
 
 pub(crate) mod if_conversion;
 pub(crate) mod sink;
+pub(crate) mod split;

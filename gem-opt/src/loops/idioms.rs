@@ -7,9 +7,9 @@ use gem_il::internal::{Body, TupleData, attribute};
 use gem_il::{Flags, Operator, Tag, Tuple, Type};
 
 use super::Forest;
-use super::induction::{Inductions, Recurrence};
+use super::induction::{Inductions, Recurrence, View};
 use super::shape::Shape;
-use super::streams::{is_plain_access, may_share};
+use super::streams::{anywhere_in_object, is_plain_access, may_share};
 use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
@@ -42,6 +42,9 @@ fn replace_stores(body: &mut Body, context: &mut Context, forest: &Forest, shape
     let touches =
         |&tuple: &Tuple| body[tuple].operator.has(attribute::READS | attribute::EFFECT) && !body[tuple].is_terminator();
     let accesses: Vec<Tuple> = shape.tuples(body, &forest.loops).filter(touches).collect();
+    if let [only] = accesses[..] && matches!(body[only].operator, Operator::CopyMemory | Operator::FillMemory) {
+        return Some(lengthen(body, context, forest, shape, only).is_some());
+    }
     let is_plain = |&tuple: &Tuple| is_plain_access(body, tuple);
     (accesses.len() <= MOST_ACCESSES && accesses.iter().all(is_plain) && forest.frequencies.trips(shape.id) >= 3.0)
         .then_some(())?;
@@ -72,6 +75,36 @@ fn replace_stores(body: &mut Body, context: &mut Context, forest: &Forest, shape
         }
     }
     Some(replaced)
+}
+
+/// Makes one long copy or fill of those that a loop does of one record after the other.
+fn lengthen(body: &mut Body, context: &mut Context, forest: &Forest, shape: &Shape, tuple: Tuple) -> Option<()> {
+    let (mut data, size) = (body[tuple], body.integer_value(body.operand(tuple, 2)).filter(|&size| size > 0)?);
+    let (mut inductions, count) = forest.counted(body, shape).filter(|_| !data.flags.has(Flags::VOLATILE))?;
+    let mut start_of = |operand| {
+        let addresses = inductions.of(body, body.operand(tuple, operand), View::Low)?;
+        (addresses.step.as_literal() == Some(size)).then_some(addresses.start)
+    };
+    let (target, source) = (start_of(0)?, start_of(1).filter(|_| data.operator == Operator::CopyMemory));
+    if source.is_some() {
+        let (aliases, unit) = (context.aliases(body), context.unit);
+        let [written, read] = [0, 1].map(|operand| aliases.access_through(&unit, body, tuple, operand));
+        let [written, read] = [written, read].map(anywhere_in_object);
+        (!aliases.may_overlap(&unit, body, &written, &read)).then_some(())?;
+    } else {
+        (data.operator == Operator::FillMemory && inductions.is_invariant(body, body.operand(tuple, 1))).then_some(())?;
+    }
+    context.remark(body, data.position, || "replaced the stores of a loop by a block operation".into());
+    let mut emitter = Emitter::at_end(body, shape.preheader);
+    let iterations = count.emit_plus(&mut emitter, 1);
+    data.raw = [
+        target.emit(&mut emitter, Type::Ptr),
+        source.map_or(data.raw[1], |source| source.emit(&mut emitter, Type::Ptr)),
+        emitter.binary_literal(Operator::Mul, iterations, size),
+    ];
+    emitter.emit(data);
+    body.remove(tuple);
+    Some(())
 }
 
 fn source_of(

@@ -24,9 +24,8 @@ pub(super) enum View {
     /// The sum is the value sign-extended, so nothing on the way may wrap.
     Signed,
     Unsigned,
-}
-
-impl View {
+ /// As `Signed`, and nothing of 64 bits may wrap either: the sum is the value as a mathematical integer.
+ Whole, } impl View {
     pub fn exact(is_signed: bool) -> View {
         if is_signed { View::Signed } else { View::Unsigned }
     }
@@ -35,13 +34,13 @@ impl View {
     pub fn holds_through(self, flags: Flags) -> bool {
         match self {
             View::Low => true,
-            View::Signed => flags.has(Flags::NO_SIGNED_WRAP),
+            View::Signed | View::Whole => flags.has(Flags::NO_SIGNED_WRAP),
             View::Unsigned => flags.has(Flags::NO_UNSIGNED_WRAP),
         }
     }
 
     fn of_type(self, ty: Type) -> View {
-        if ty.size() == 8 { View::Low } else { self }
+        if ty.size() == 8 && self != View::Whole { View::Low } else { self }
     }
 }
 

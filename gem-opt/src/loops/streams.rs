@@ -6,7 +6,7 @@ use gem_il::{Flags, Operator, Tuple, Type};
 use super::Forest;
 use super::shape::Shape;
 use crate::context::Context;
-use crate::memory::alias::UNBOUNDED;
+use crate::memory::alias::{Access, UNBOUNDED};
 
 /// Whether the tuple is a fetch or store that may be moved or merged.
 pub(super) fn is_plain_access(body: &Body, tuple: Tuple) -> bool {
@@ -28,10 +28,12 @@ pub(super) fn may_share(
     second: Tuple,
 ) -> bool {
     let (aliases, unit) = (context.aliases(body), context.unit);
-    let [first, second] = [first, second].map(|tuple| {
-        let mut access = aliases.access_in_loop(&unit, body, tuple, &forest.dominators, shape.header);
-        (access.offset, access.size) = (0, UNBOUNDED);
-        access
-    });
+    let [first, second] = [first, second].map(|tuple| anywhere_in_object(aliases.access_in_loop(&unit, body, tuple, &forest.dominators, shape.header)));
     aliases.may_overlap(&unit, body, &first, &second)
+}
+
+/// What an access with a moving address may touch in all iterations.
+pub(super) fn anywhere_in_object(mut access: Access) -> Access {
+    (access.offset, access.size) = (0, UNBOUNDED);
+    access
 }

@@ -4,7 +4,7 @@
 //! Needs: inverted loops. Leaves the copies for value numbering to fold.
 //! Cost: linear in the code that results, which is bounded for each loop.
 
-use gem_il::internal::Body;
+use gem_il::internal::{Body, TupleData};
 use gem_il::{Operator, Tuple};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -13,6 +13,7 @@ use super::Forest;
 use super::copy::{Copies, can_copy, live_phis};
 use super::induction::{Inductions, View};
 use super::shape::{Shape, size_of};
+use super::streams::{is_plain_access, moved_type};
 use super::strip::Strips;
 use super::trip_count::TripCount;
 use crate::Level;
@@ -20,6 +21,8 @@ use crate::context::{Changed, Context};
 
 /// Before the vectorizer has had its turn, only loops too short for it are unrolled.
 const MOST_SHORT_TRIPS: i64 = 8;
+/// So are those over an array that may then end in registers.
+const MOST_LOCAL_TRIPS: i64 = 16;
 const MOST_TRIPS: i64 = 32;
 const LARGEST_UNROLLED: u32 = 160;
 /// How many levels of a nest one run can unroll.
@@ -66,7 +69,11 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
     body[shape.header].phis.iter().any(starts_at_literal).then_some(())?;
     // The vectorizer cannot take a loop that carries a float, but it may take the one around it.
     let carries_float = body[shape.header].phis.iter().any(|&phi| body[phi].ty.is_float());
-    let most_trips = if carries_float { MOST_TRIPS } else { most_trips };
+    let most_trips = match most_trips {
+        _ if carries_float => MOST_TRIPS,
+        ..MOST_LOCAL_TRIPS if shape.tuples(body, &forest.loops).any(|tuple| indexes_small_local(body, tuple)) => MOST_LOCAL_TRIPS,
+        _ => most_trips,
+    };
     let trips = forest.counted(body, shape)?.1.as_literal().filter(|&count| count < most_trips)? as u32 + 1;
     let size = shape.size(body, &forest.loops);
     let has_calls = shape.tuples(body, &forest.loops).any(|tuple| body[tuple].operator == Operator::Call);
@@ -80,6 +87,17 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
     let fits = trips == 1
         || size * trips <= 4 * LARGEST_UNROLLED && size_after_folding(body, context, forest, shape) * trips <= limit;
     (fits && can_copy(body, context.unit.module, &forest.loops, shape)).then_some(trips)
+}
+
+fn indexes_small_local(body: &Body, tuple: Tuple) -> bool {
+    let is_small = |base: &TupleData| base.operator == Operator::LocalAddress && body.tables.locals[base.local()].size <= 8 * MOST_LOCAL_TRIPS as u64;
+    is_plain_access(body, tuple) && moved_type(body, tuple).size() >= 4 && is_small(&body[base_of(body, tuple)])
+}
+
+/// What the address of a fetch or store is an offset from.
+fn base_of(body: &Body, access: Tuple) -> Tuple {
+    let inner = |&address: &Tuple| (body[address].operator == Operator::Offset).then(|| body.operand(address, 0));
+    std::iter::successors(Some(body.operand(access, 0)), inner).take(4).last().unwrap_or(access)
 }
 
 /// The size of one iteration once its counters are literals. A branch that stays counts double: its copies compete
@@ -100,10 +118,7 @@ fn size_after_folding(body: &Body, context: &Context, forest: &Forest, shape: &S
         };
         let folds = match body[tuple].operator {
             Operator::Fetch => {
-                let bases = std::iter::successors(Some(body.operand(tuple, 0)), |&address| {
-                    (body[address].operator == Operator::Offset).then(|| body.operand(address, 0))
-                });
-                let table = &body[bases.take(4).last().unwrap_or(tuple)];
+                let table = &body[base_of(body, tuple)];
                 table.operator == Operator::GlobalAddress
                     && context.unit.globals.is_constant(context.unit.module, table.symbol())
             }
@@ -200,7 +215,8 @@ fn recurrence_latency(body: &Body, context: &Context, shape: &Shape) -> u32 {
         }
         time(&ready, shape.next_value(body, phi))
     };
-    live_phis(body, shape.header).into_iter().filter_map(latency_of).max().unwrap_or(0)
+    // Short sums of floats overlap with their neighbours, the better the fewer instructions they have.
+    live_phis(body, shape.header).into_iter().filter(|&phi| !body[phi].ty.is_float()).filter_map(latency_of).max().unwrap_or(0)
 }
 
 fn unroll_partly(body: &mut Body, forest: &Forest, shape: &Shape, count: &TripCount, width: u32) {

@@ -4,6 +4,8 @@
 //! and the other way round for stores. A perfect shuffle of `n` elements doubles each index modulo `n - 1`, so
 //! `log2(w)` of them deal out `w` records of any length, and `log2(k)` of them collect records of `k` fields.
 
+use std::ops::Range;
+
 use gem_il::internal::{Body, TupleData};
 use gem_il::{Operator, Tag, Tuple, Type};
 
@@ -16,7 +18,8 @@ use crate::loops::sum::Sum;
 
 const MOST_FIELDS: i64 = 4;
 
-/// A fetch or store that stays in place, moves by its own size in either direction, or moves up by a few times that.
+/// A fetch or store that moves by its own size in either direction or up by a few times that, or a fetch that moves
+/// by any other literal.
 #[derive(Clone, Copy)]
 pub(super) struct Access {
     pub tuple: Tuple,
@@ -59,8 +62,13 @@ impl Access {
         let (is_store, lane) = (body[tuple].operator == Operator::Store, lane_of(moved_type(body, tuple))?);
         let addresses = inductions.of_access(body, tuple)?;
         let (step, size) = (addresses.step.as_literal()?, i64::from(lane.size()));
-        let is_regular = step % size == 0 && (-1..=MOST_FIELDS).contains(&(step / size)) && (step != 0 || !is_store);
-        is_regular.then_some(Access { tuple, is_store, lane, start: addresses.start, step, field: 0 })
+        let access = Access { tuple, is_store, lane, start: addresses.start, step, field: 0 };
+        (!access.is_gathered() || !is_store && (step == 0 || size >= 4 && step.unsigned_abs() < 1 << 20)).then_some(access)
+    }
+
+    /// Whether each lane is fetched by itself.
+    pub fn is_gathered(&self) -> bool {
+        self.step == 0 || self.step % self.size() != 0 || !(-1..=MOST_FIELDS).contains(&(self.step / self.size()))
     }
 
     pub fn size(&self) -> i64 {
@@ -69,7 +77,7 @@ impl Access {
 
     /// The length of its records; 1 for an access that skips nothing.
     pub fn fields(&self) -> i64 {
-        (self.step / self.size()).max(1)
+        if self.is_gathered() { 1 } else { (self.step / self.size()).max(1) }
     }
 
     pub fn record_start(&self) -> Sum {
@@ -106,11 +114,13 @@ impl Lanes<'_, '_> {
         let (access, mut parts) = (members[0], Parts::new());
         let (ty, count, model) = (access.lane.vector()?, self.part_count(access.lane)?, self.model(members));
         if access.step == 0 {
-            let value = self.vectors.emit(TupleData { ty: access.lane, ..model })?;
-            parts.resize(count, self.vectors.emit(TupleData::new(Operator::Splat, ty, &[value]))?);
+            parts.resize(count, self.gather(model, access, 0..1)?);
+        }
+        for part in (parts.len() as u32..count as u32).filter(|_| access.is_gathered()) {
+            parts.push(self.gather(model, access, part * ty.lanes()..(part + 1) * ty.lanes())?);
         }
         for part in parts.len()..count * access.fields() as usize {
-            let value = self.vectors.emit(TupleData { ty, ..part_of(model, access, part) })?;
+            let value = self.vectors.emit(TupleData { ty, ..self.part_of(model, access, part) })?;
             parts.push(self.in_order(access, value)?);
         }
         if access.fields() > 1 {
@@ -122,13 +132,26 @@ impl Lanes<'_, '_> {
         Some(())
     }
 
+    /// A vector of what the numbered iterations fetch.
+    fn gather(&mut self, model: TupleData, access: &Access, iterations: Range<u32>) -> Option<Tuple> {
+        let (ty, mut vector) = (access.lane.vector()?, None);
+        for (lane, iteration) in (0..).zip(iterations) {
+            let value = self.vectors.emit(model.with_immediate(model.immediate.wrapping_add(i64::from(iteration) * access.step)))?;
+            vector = Some(self.vectors.emit(match vector {
+                None => TupleData::new(Operator::Splat, ty, &[value]),
+                Some(vector) => TupleData::new(Operator::InsertLane, ty, &[vector, value]).with_immediate(lane),
+            })?);
+        }
+        vector
+    }
+
     fn store(&mut self, members: &[&Access]) -> Option<()> {
         let (access, model, mut parts) = (members[0], self.model(members), Parts::new());
         for member in members {
             parts.extend(self.get(self.vectors.body.operand(member.tuple, 1), access.lane)?);
         }
         for (part, value) in self.shuffle_perfectly(parts, access.fields().ilog2())?.into_iter().enumerate() {
-            let mut store = part_of(model, access, part);
+            let mut store = self.part_of(model, access, part);
             store.raw[1] = self.in_order(access, value)?;
             self.vectors.emit(store)?;
         }
@@ -156,7 +179,7 @@ impl Lanes<'_, '_> {
 
     fn in_order(&mut self, access: &Access, vector: Tuple) -> Option<Tuple> {
         let last = access.lane.vector()?.lanes() - 1;
-        if access.step > 0 { Some(vector) } else { self.vectors.shuffle(vector, |lane| last - lane) }
+        if access.step > 0 || self.is_mirrored { Some(vector) } else { self.vectors.shuffle(vector, |lane| last - lane) }
     }
 
     fn shuffle_perfectly(&mut self, parts: Parts, rounds: u32) -> Option<Parts> {
@@ -165,10 +188,14 @@ impl Lanes<'_, '_> {
             (low.len() == high.len()).then(|| self.vectors.interleave(lane, low, high))?
         })
     }
-}
 
-/// The access to one of the vectors that follow each other from `model` on.
-fn part_of(model: TupleData, access: &Access, part: usize) -> TupleData {
-    let offset = if access.step > 0 { 16 * part as i64 } else { -16 * (part as i64 + 1) - access.step };
-    model.with_immediate(model.immediate.wrapping_add(offset))
+    /// The access to one of the vectors that follow each other from `model` on.
+    fn part_of(&self, model: TupleData, access: &Access, part: usize) -> TupleData {
+        let offset = match access.step {
+            1.. => 16 * part as i64,
+            _ if self.is_mirrored => 16 * part as i64 + access.step * i64::from(self.width - 1),
+            _ => -16 * (part as i64 + 1) - access.step,
+        };
+        model.with_immediate(model.immediate.wrapping_add(offset))
+    }
 }

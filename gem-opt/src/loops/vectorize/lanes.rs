@@ -8,6 +8,7 @@ use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 
 use super::Plan;
+use super::access::Access;
 use super::equivalents::equivalent;
 use super::vectors::{Parts, Vectors, lane_of};
 use crate::fold::Emitter;
@@ -31,6 +32,8 @@ pub(super) struct Lanes<'a, 'b> {
     pub vectors: Vectors<'a>,
     pub inductions: &'a mut Inductions<'b>,
     pub width: u32,
+/// Whether the lanes hold the iterations last first, which suits a loop that goes down through memory.
+pub is_mirrored: bool,
     pub entry: Block,
     pub done: Tuple,
     depth: u32,
@@ -45,11 +48,13 @@ fn doubled(lane: Type) -> Option<Type> {
 
 impl<'a, 'b> Lanes<'a, 'b> {
     pub fn new(vectors: Vectors<'a>, inductions: &'a mut Inductions<'b>, plan: &Plan, strips: &Strips) -> Self {
+        let descends = |access: &Access| access.step == 0 || access.step == -access.size();
+        let is_mirrored = plan.accesses.iter().all(descends) && plan.reductions.iter().all(|reduction| vectors.body[reduction.phi].ty.is_integer());
         let (extents, made, equivalents) = Default::default();
         let mut lanes = Lanes {
             vectors,
             inductions,
-            width: plan.width,
+            width: plan.width, is_mirrored,
             entry: strips.entry,
             done: strips.done,
             depth: 0,
@@ -429,15 +434,17 @@ impl<'a, 'b> Lanes<'a, 'b> {
     /// An induction variable, as a vector that is one too.
     fn counter(&mut self, phi: Tuple, lane: Type) -> Option<Parts> {
         let step = self.inductions.of(self.vectors.body, phi, View::Low)?.step.as_literal()?;
-        let steps = |count: u32| step.wrapping_mul(count.into()) as u128;
+        let (is_mirrored, width) = (self.is_mirrored, self.width);
+        let advance = |index: u32| step.wrapping_mul(if is_mirrored { width - 1 - index } else { index }.into());
         let start = self.get(self.inductions.shape.entry_value(self.vectors.body, phi), lane)?[0];
-        let stagger = self.vectors.literal(lane, steps)?;
+        let stagger = self.vectors.literal(lane, |index| advance(index) as u128)?;
         let first = Emitter::at_end(self.vectors.body, self.entry).binary(Operator::Add, start, stagger);
         let vector = self.vectors.body.add_phi(self.vectors.block, lane.vector()?, &[first, first]);
-        let stride = self.vectors.literal(lane, |_| steps(16 / lane.size()))?;
+        let later = (1..self.part_count(lane)? as u32).map(|part| advance(part * 16 / lane.size()).wrapping_sub(advance(0)));
         let mut parts: Parts = smallvec::smallvec![vector];
-        for part in 0..self.part_count(lane)? {
-            parts.push(self.vectors.binary(Operator::Add, parts[part], stride)?);
+        for distance in later.chain([step.wrapping_mul(width.into())]) {
+            let distances = self.vectors.literal(lane, |_| distance as u128)?;
+            parts.push(self.vectors.binary(Operator::Add, vector, distances)?);
         }
         self.vectors.body.set_operand(vector, 1, parts.pop()?);
         Some(parts)

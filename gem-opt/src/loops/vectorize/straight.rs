@@ -16,6 +16,7 @@ use crate::fold::Emitter;
 use crate::loops::streams::moved_type;
 
 const MOST_NODES: usize = 48;
+const DEEPEST: u32 = 24;
 /// How many tuples an access may move past.
 const FARTHEST_MOVE: usize = 256;
 
@@ -27,7 +28,9 @@ enum Kind {
     Splat,
     Gather,
     Fetch,
-    /// The same operator in all lanes, on the nodes with these indices.
+    /// Lanes of the node with this index.
+    Shuffle(usize),
+    /// The same operator in all lanes, or sums and differences of floats, on the nodes with these indices.
     Operation(SmallVec<[usize; 2]>),
 }
 
@@ -39,8 +42,9 @@ struct Tree<'a> {
     block: Block,
     ty: Type,
     nodes: Vec<(Kind, Bundle)>,
-    /// What the scalar code costs that would go, less what the vector code does.
-    gain: i32,
+    cost: u32,
+    /// An operation with more uses than this stays scalar.
+    most_uses: u32,
 }
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
@@ -67,16 +71,10 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                     body.count_uses(&mut uses);
                 }
                 let loops = context.loops(body);
-                let tree = Tree {
-                    loops: &loops,
-                    machine: context.unit.machine,
-                    uses: &uses,
-                    block,
-                    ty,
-                    nodes: Vec::new(),
-                    gain: group.len() as i32 - 1,
-                };
-                if tree.replace(body, context, group).is_some() {
+                let (machine, uses, loops) = (context.unit.machine, &uses, &*loops);
+                let plan = |most_uses| Tree { machine, uses, loops, block, ty, nodes: Vec::new(), cost: 0, most_uses }.planned(body, group);
+                let best = [2, 1].into_iter().filter_map(plan).max_by_key(|&(gain, _)| gain);
+                if best.and_then(|(_, tree)| tree.replace(body, context, group)).is_some() {
                     (taken, changed) = (group.len(), Changed::Tuples);
                 }
             }
@@ -108,11 +106,36 @@ fn merged_access(body: &Body, accesses: &[Tuple], ty: Type) -> TupleData {
 }
 
 impl Tree<'_> {
-    fn replace(mut self, body: &mut Body, context: &mut Context, stores: &[Tuple]) -> Option<()> {
-        let root = self.grow(body, stores.iter().map(|&store| body.operand(store, 1)).collect(), true)?;
+    /// The tree for the stores with its gain, if it has one.
+    fn planned(mut self, body: &Body, stores: &[Tuple]) -> Option<(u32, Self)> {
+        let root = self.grow(body, stores.iter().map(|&store| body.operand(store, 1)).collect(), DEEPEST)?;
         // Memory that is only copied may just have been written in pieces, which one wide fetch would wait for.
-        let is_copy = matches!(self.nodes[root].0, Kind::Fetch) && stores.len() == 2;
-        (self.gain > 0 && !is_copy).then_some(())?;
+        let is_copy = matches!(self.nodes[root].0, Kind::Fetch | Kind::Shuffle(_)) && stores.len() == 2;
+        let gain = self.freed_cost(body, stores).checked_sub(self.cost + 1).filter(|&gain| gain > 0 && !is_copy)?;
+        Some((gain, self))
+    }
+
+    /// What the stores cost, and the scalar code that nothing needs without them.
+    fn freed_cost(&self, body: &Body, stores: &[Tuple]) -> u32 {
+        let is_read = |value: Tuple| {
+            self.nodes.iter().any(|(kind, scalars)| matches!(kind, Kind::Splat | Kind::Gather) && scalars.contains(&value))
+        };
+        let (mut freed, mut lost_uses, mut next): (Vec<Tuple>, Vec<Tuple>, _) = (stores.into(), Vec::new(), 0);
+        while let Some(&user) = freed.get(next) {
+            let accesses = body[user].operator.has(attribute::READS | attribute::WRITES);
+            for operand in body.operands(user).skip(accesses.into()).filter(|&operand| !body[operand].operator.is_floating()) {
+                lost_uses.push(operand);
+                let lost = lost_uses.iter().filter(|&&other| other == operand).count() as u32;
+                if self.uses.get(operand) == Some(&lost) && !is_read(operand) {
+                    freed.push(operand);
+                }
+            }
+            next += 1;
+        }
+        freed.iter().filter_map(|&tuple| cost_of(body, self.machine, &body[tuple])).sum()
+    }
+
+    fn replace(self, body: &mut Body, context: &mut Context, stores: &[Tuple]) -> Option<()> {
         let last = body[self.block].tuples.iter().rposition(|tuple| stores.contains(tuple))?;
         self.can_move_to(body, context, stores, last).then_some(())?;
         context.remark(body, body[stores[0]].position, || format!("made one vector store of {}", stores.len()));
@@ -123,49 +146,50 @@ impl Tree<'_> {
             vectors.push(self.emit(&mut emitter, kind, scalars, &vectors));
         }
         let mut store = merged_access(emitter.body, stores, Type::Void);
-        store.raw[1] = vectors[root];
+        store.raw[1] = vectors[vectors.len() - 1];
         emitter.emit(store);
         stores.iter().for_each(|&store| body.remove(store));
         Some(())
     }
 
-    /// Adds the node for a bundle. If `is_freed`, the scalars that its user has go away.
-    fn grow(&mut self, body: &Body, scalars: Bundle, is_freed: bool) -> Option<usize> {
+    /// Adds the node for a bundle.
+    fn grow(&mut self, body: &Body, scalars: Bundle, depth: u32) -> Option<usize> {
         if let Some(known) = self.nodes.iter().position(|(_, others)| *others == scalars) {
             return Some(known);
         }
-        let (first, lanes) = (scalars[0], scalars.len() as i32);
-        let cost = |operator| self.machine.cost(operator, self.ty).map(|latency| latency.clamp(1, 2) as i32);
-        let are_alike = scalars
-            .iter()
-            .all(|&scalar| body[scalar].operator == body[first].operator && body.block_of[scalar] == self.block);
-        let is_freed = is_freed && scalars.iter().all(|&scalar| self.uses.get(scalar).is_some_and(|&uses| uses <= 1));
-        let kind = if scalars.iter().all(|&scalar| body[scalar].operator == Operator::Literal) {
-            self.gain -=
-                i32::from(!self.ty.lane().is_float() && scalars.iter().any(|&scalar| body[scalar].bits() != 0));
-            Kind::Literal
+        let (first, is_float, machine, ty) = (scalars[0], self.ty.lane().is_float(), self.machine, self.ty);
+        let cost = |operator| machine.cost(operator, ty).map(|latency| latency.clamp(1, 2));
+        let holds_all = |(_, others): &(Kind, Bundle)| scalars.len() <= 4 && scalars.iter().all(|scalar| others.contains(scalar));
+        let (kind, cost) = if scalars.iter().all(|&scalar| body[scalar].operator == Operator::Literal) {
+            (Kind::Literal, u32::from(!is_float && scalars.iter().any(|&scalar| body[scalar].bits() != 0)))
         } else if scalars.iter().all(|&scalar| self.is_invariant(body, scalar)) {
-            Kind::Gather
+            (Kind::Gather, 0)
         } else if scalars.iter().all(|&scalar| scalar == first) {
-            self.gain -= cost(Operator::Splat)?;
-            Kind::Splat
-        } else if are_alike && body[first].operator == Operator::Fetch && are_consecutive(body, &scalars) {
-            self.gain += if is_freed { lanes - 1 } else { 0 };
-            Kind::Fetch
-        } else if are_alike
-            && is_freed
-            && let Some(saved) = self.saving(body, &scalars)
-        {
-            self.gain += saved;
-            let operands = operand_bundles(body, &scalars).into_iter().map(|bundle| self.grow(body, bundle, true));
-            Kind::Operation(operands.collect::<Option<_>>()?)
+            (Kind::Splat, cost(Operator::Splat)?)
+        } else if let Some(source) = self.nodes.iter().position(holds_all) {
+            (Kind::Shuffle(source), cost(Operator::Shuffle)?)
+        } else if let Some(in_order) = self.consecutive_fetches(body, &scalars) {
+            if in_order == scalars { // Fetches that other code shares may well go into its vectors too.
+(Kind::Fetch, u32::from(self.uses.get(first) == Some(&1))) } else { (Kind::Shuffle(self.grow(body, in_order, depth)?), cost(Operator::Shuffle)?) }
+        } else if let Some(cost) = self.operation_cost(body, &scalars).filter(|_| depth > 0) {
+            let operands = operand_bundles(body, &scalars).into_iter().map(|bundle| self.grow(body, bundle, depth - 1));
+            (Kind::Operation(operands.collect::<Option<_>>()?), cost)
         } else {
-            self.gain -= cost(Operator::InsertLane)? * (lanes - 1) + i32::from(!self.ty.lane().is_float());
-            Kind::Gather
+            (Kind::Gather, cost(Operator::InsertLane)? * (ty.lanes() - 1) + u32::from(!is_float))
         };
+        self.cost += cost;
         self.nodes.push((kind, scalars));
-        (self.nodes.len() <= MOST_NODES && self.gain > -(MOST_NODES as i32) && self.gain < 16 * MOST_NODES as i32)
-            .then_some(self.nodes.len() - 1)
+        (self.nodes.len() <= MOST_NODES).then_some(self.nodes.len() - 1)
+    }
+
+    /// The scalars in the order of their addresses, if they are fetches that fill a vector.
+    fn consecutive_fetches(&self, body: &Body, scalars: &Bundle) -> Option<Bundle> {
+        let is_fetch = |&scalar: &Tuple| body[scalar].operator == Operator::Fetch && body.block_of[scalar] == self.block;
+        let mut in_order = scalars.iter().all(is_fetch).then(|| scalars.clone())?;
+        if scalars.len() <= 4 {
+            in_order.sort_by_key(|&fetch| body[fetch].immediate);
+        }
+        are_consecutive(body, &in_order).then_some(in_order)
     }
 
     /// Whether the block is in a loop that the value is not, so that a vector of it will be hoisted.
@@ -177,10 +201,13 @@ impl Tree<'_> {
             && self.machine.cost(Operator::InsertLane, self.ty).is_some()
     }
 
-    /// What it saves to do a bundle of one operator as a vector, if that is possible.
-    fn saving(&self, body: &Body, scalars: &[Tuple]) -> Option<i32> {
+    /// What it costs to do a bundle of one operator as a vector, if that is possible.
+    fn operation_cost(&self, body: &Body, scalars: &[Tuple]) -> Option<u32> {
         use Operator::*;
         let data = body[scalars[0]];
+        let is_near = |&scalar: &Tuple| body.block_of[scalar] == self.block && self.uses.get(scalar).is_some_and(|&uses| uses <= self.most_uses);
+        let alternates = alternates(body, scalars);
+        (scalars.iter().all(is_near) && (alternates || scalars.iter().all(|&scalar| body[scalar].operator == data.operator))).then_some(())?;
         let is_uniform_count = || {
             scalars.iter().all(|&scalar| body.operand(scalar, 1) == body.operand(scalars[0], 1))
                 && body.integer_value(body.operand(scalars[0], 1)).is_some()
@@ -193,11 +220,7 @@ impl Tree<'_> {
             ShiftLeft | ShiftRight | UnsignedShiftRight => is_uniform_count(),
             _ => false,
         };
-        // The gain grows on the way down, so it also bounds the depth.
-        (is_lanewise && self.gain < 8 * MOST_NODES as i32).then_some(())?;
-        let (scalar, vector) =
-            (cost_of(body, self.machine, &data)?, cost_of(body, self.machine, &TupleData { ty: self.ty, ..data })?);
-        Some((scalar * scalars.len() as u32) as i32 - vector as i32).filter(|&saved| saved > 0)
+        Some(is_lanewise.then(|| cost_of(body, self.machine, &TupleData { ty: self.ty, ..data }))?? + u32::from(alternates))
     }
 
     /// Whether the stores and the tree's fetches can all be done at index `last` of the block.
@@ -231,8 +254,21 @@ impl Tree<'_> {
                 emitter.body.literal(self.ty, bits)
             }
             Kind::Fetch => emitter.emit(merged_access(emitter.body, scalars, self.ty)),
-            Kind::Operation(operands) => {
-                let operands: Bundle = operands.iter().map(|&node| vectors[node]).collect();
+            Kind::Shuffle(source) => {
+                let lane_of = |scalar| self.nodes[*source].1.iter().position(|other| other == scalar).unwrap_or(0) as i64;
+                let digits = scalars.iter().rev().fold(0, |digits, scalar| digits << 4 | lane_of(scalar));
+                emitter.emit(TupleData::new(Operator::Shuffle, self.ty, &[vectors[*source]]).with_immediate(digits))
+            }
+            Kind::Operation(operands) if alternates(emitter.body, scalars) => {
+                let subtracts = |index: u32| emitter.body[scalars[index as usize]].operator == Operator::Sub;
+                let signs = pack(lane, |index| u128::from(subtracts(index)) << (lane.bits() - 1));
+                let signs = emitter.body.literal(self.ty.comparison(), signs);
+                let bits = emitter.unary(Operator::Bitcast, self.ty.comparison(), vectors[operands[1]]);
+                let flipped = emitter.binary(Operator::Xor, bits, signs);
+                let terms = emitter.unary(Operator::Bitcast, self.ty, flipped);
+                emitter.binary(Operator::Add, vectors[operands[0]], terms)
+            }
+            Kind::Operation(operands) => { let operands: Bundle = operands.iter().map(|&node| vectors[node]).collect();
                 let model = emitter.body[scalars[0]];
                 emitter.emit(TupleData::new(model.operator, self.ty, &operands).at(model.position))
             }
@@ -250,6 +286,13 @@ impl Tree<'_> {
     }
 }
 
+/// Whether the scalars are sums of floats and differences, some of each.
+fn alternates(body: &Body, scalars: &[Tuple]) -> bool {
+    let count = |operator| scalars.iter().filter(|&&scalar| body[scalar].operator == operator).count();
+    let (sums, differences) = (count(Operator::Add), count(Operator::Sub));
+    body[scalars[0]].ty.is_float() && sums > 0 && differences > 0 && sums + differences == scalars.len()
+}
+
 /// The bundles of first and of second operands, with those of a commutative operator swapped to match the first lane.
 fn operand_bundles(body: &Body, scalars: &[Tuple]) -> SmallVec<[Bundle; 2]> {
     let data = &body[scalars[0]];
@@ -262,9 +305,7 @@ fn operand_bundles(body: &Body, scalars: &[Tuple]) -> SmallVec<[Bundle; 2]> {
         u32::from(is_same_kind) + u32::from(has_same_source) + u32::from(one == other)
     };
     if let [left, right] = &mut bundles[..]
-        && data.operator.is_commutative(data.ty)
-    {
-        for lane in 1..scalars.len() {
+        { for lane in (1..scalars.len()).filter(|&lane| body[scalars[lane]].operator.is_commutative(data.ty)) {
             if likeness(left[0], right[lane]) + likeness(right[0], left[lane])
                 > likeness(left[0], left[lane]) + likeness(right[0], right[lane])
             {
