@@ -11,6 +11,8 @@ use crate::tree::{BinaryOperator, Relation};
 pub(crate) enum Intrinsic {
     /// Its operand, which is likely to have this truth.
     Expect(bool),
+    /// Whether its operand, a variable that is not read, starts as a constant and is never changed.
+    KeepsConstant,
     Unreachable,
     Trap,
     LeadingZeros,
@@ -110,6 +112,8 @@ pub(crate) enum Composed {
     OverflowTest(BinaryOperator),
     VaStart,
     VaCopy,
+    SetJump,
+    LongJump,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -189,7 +193,7 @@ pub(crate) enum Effects {
 
 pub(crate) fn effects(name: &str) -> Option<Effects> {
     Some(match name {
-        "abort" | "exit" | "_exit" | "_Exit" => Effects::NeverReturns,
+        "abort" | "exit" | "_exit" | "_Exit" | "longjmp" | "_longjmp" => Effects::NeverReturns,
         "malloc" | "calloc" | "aligned_alloc" | "strdup" | "strndup" => Effects::Allocates,
         "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "vfork" | "getcontext" => Effects::ReturnsTwice,
         "strlen" | "strnlen" | "strcmp" | "strncmp" | "strchr" | "strrchr" | "strstr" | "strpbrk" | "strspn"
@@ -281,6 +285,8 @@ fn fixed(name: &str) -> Option<(Builtin, &'static str)> {
         "islessgreater" => (C(Composed::LessOrGreater), ""),
         "isunordered" => (C(Composed::Unordered), ""),
         "va_start" | "c23_va_start" => (C(Composed::VaStart), ""),
+        "setjmp" => (C(Composed::SetJump), "ip"),
+        "longjmp" => (C(Composed::LongJump), "vpi"),
         "va_copy" => (C(Composed::VaCopy), ""),
         "va_end" => (C(Composed::First), "v."),
         "va_arg" => (Builtin::Syntax(Syntax::VaArg), ""),

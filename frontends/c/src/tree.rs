@@ -240,6 +240,8 @@ pub(crate) struct Local {
     /// From `_Alignas` or `aligned`; otherwise zero.
     pub(crate) alignment: u32,
     pub(crate) is_register: bool,
+    /// It has a constant initializer, and so far is neither assigned to nor has its address taken.
+    pub(crate) keeps_constant: bool,
     /// Its address is converted to a pointer to another type.
     pub(crate) is_punned: bool,
 }

@@ -18,9 +18,16 @@ impl Checker<'_, '_> {
         } else if types.size(ty).is_none() || types.array(ty).is_some() {
             "an object of type {} cannot be assigned to"
         } else {
+            self.may_change(target);
             return Ok(ty.unqualified());
         };
         Err(self.type_error(location, complaint, ty))
+    }
+
+    pub(super) fn may_change(&mut self, object: Expr) {
+        if let ExprKind::Local(local) = self.program.kind(object) {
+            self.program.locals[local].keeps_constant = false;
+        }
     }
 
     pub(crate) fn assign(&mut self, target: Expr, value: Expr, location: Location) -> Result<Expr> {

@@ -7,7 +7,7 @@ use crate::context::Result;
 use crate::location::Location;
 use crate::names::Name;
 use crate::tree::{Base, BinaryOperator, Expr, ExprKind, Relation};
-use crate::types::{Signature, Type, TypeKind};
+use crate::types::{Length, Signature, Type, TypeKind};
 
 /// One call of a built-in.
 #[derive(Clone, Copy)]
@@ -93,6 +93,12 @@ impl Checker<'_, '_> {
             }
             Composed::ConstantTest => {
                 let [operand] = self.exactly(site, arguments)?;
+                if matches!(self.program.kind(operand), ExprKind::Local(_))
+                    && !self.wants_constant
+                    && self.context.session.options().optimize
+                {
+                    return Ok(self.intrinsic(Intrinsic::KeepsConstant, &[operand], Type::INT, location));
+                }
                 let is_constant = matches!(self.program.kind(operand), ExprKind::Constant(_) | ExprKind::String(_));
                 Ok(self.truth_value(is_constant, location))
             }
@@ -110,6 +116,7 @@ impl Checker<'_, '_> {
             Composed::Overflow(operator) | Composed::OverflowTest(operator) => {
                 self.overflow(operator, composed == Composed::Overflow(operator), site, arguments)
             }
+            Composed::SetJump | Composed::LongJump => self.jump_through_library(composed, site, arguments),
             Composed::VaStart => self.va_start(site, arguments),
             Composed::VaCopy => {
                 let [to, from] = self.exactly(site, arguments)?;
@@ -192,6 +199,20 @@ impl Checker<'_, '_> {
         }
         let test = self.intrinsic(Intrinsic::Overflow(operator), &operands, Type::BOOL, location);
         if stores { Ok(test) } else { self.comma(last, test, location) }
+    }
+
+    /// The buffer of `__builtin_setjmp` is too small for the library, so it points to a large one in the frame.
+    fn jump_through_library(&mut self, composed: Composed, site: Site, arguments: &[Expr]) -> Result<Expr> {
+        let (location, types) = (site.location, &mut self.program.types);
+        let (word, state) =
+            (types.variant(Type::VOID_POINTER, 0, true), types.array_of(Type::LONG_DOUBLE, Length::Known(32)));
+        let slot = self.node(ExprKind::Dereference(arguments[0]), word, location);
+        if composed == Composed::LongJump {
+            return self.library_call("_longjmp", site.signature, &[slot, arguments[1]], location);
+        }
+        let (_, state) = self.temporary(state, location);
+        let address = self.assign(slot, state, location)?;
+        self.library_call("_setjmp", site.signature, &[address], location)
     }
 
     fn va_start(&mut self, site: Site, arguments: &[Expr]) -> Result<Expr> {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Checker, Declaration, Storage};
 use crate::arena::Id;
 use crate::attribute::Flag;
-use crate::builtins;
+use crate::builtins::{self, Effects};
 use crate::context::{Reported, Result};
 use crate::dialect::Standard;
 use crate::location::Location;
@@ -153,8 +153,10 @@ impl Checker<'_, '_> {
         arguments: &[Expr],
         location: Location,
     ) -> Result<Expr> {
-        let (never_returns, name) =
-            (matches!(name, "abort" | "exit" | "_exit" | "_Exit"), self.context.names.intern(name.as_bytes()));
+        let (never_returns, name) = (
+            matches!(builtins::effects(name), Some(Effects::NeverReturns)),
+            self.context.names.intern(name.as_bytes()),
+        );
         let function = self.library_functions.get(name).unwrap_or_else(|| {
             let mut function = Global {
                 name,

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::location::Location;
 use crate::names::Name;
 use crate::preprocess::WeakPragma;
-use crate::tree::{Bits, Definition, ExitAction, ExprKind, Global, Linkage, Local, Statement};
+use crate::tree::{Bits, Definition, ExitAction, ExprKind, Global, Initialization, Linkage, Local, Statement};
 use crate::types::{CONST, Length, Type, TypeKind, VOLATILE};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -96,7 +96,7 @@ impl Checker<'_, '_> {
             location,
             alignment: declaration.attributes.alignment,
             is_register,
-            is_punned: false,
+            ..Local::default()
         });
         if !name.is_empty() {
             self.must_be_new(name, location)?;
@@ -249,6 +249,10 @@ impl Checker<'_, '_> {
             if let Some(initializer) = initializer {
                 let parts = self.automatic_parts(&initializer.parts, size, location)?;
                 self.emit(Statement::Initialize(local, parts));
+                let is_constant =
+                    |part: &Initialization| part.value.is_some_and(|value| self.program.constant(value).is_some());
+                self.program.locals[local].keeps_constant =
+                    self.types().is_scalar(ty) && !ty.is(VOLATILE) && initializer.parts.iter().all(is_constant);
             }
         }
         if let Some(function) = cleanup {

@@ -133,6 +133,7 @@ impl Checker<'_, '_> {
             _ if self.bit_field_width(operand).is_some() => "a bit-field has no address",
             ExprKind::Local(local) if self.program.locals[local].is_register => "a `register` variable has no address",
             _ => {
+                self.may_change(operand);
                 let pointer = self.program.types.pointer_to(self.ty(operand));
                 return Ok(self.node(ExprKind::Address(operand), pointer, location));
             }

@@ -188,7 +188,7 @@ impl Lowering<'_, '_, '_, '_> {
                 self.initialize(local, &self.program.initializations[parts]);
             }
             Statement::Assembly(location) => {
-                drop(self.unit.context.error(location, "inline assembly is not supported"))
+                self.unit.context.error(location, "inline assembly is not supported");
             }
             Statement::Label(_) | Statement::Declare(_) | Statement::OpenBlock | Statement::CloseBlock => {}
         }

@@ -7,7 +7,7 @@ use super::atomic::ordering;
 use super::function::Lowering;
 use super::passing::value_type;
 use crate::builtins::{Intrinsic, Order};
-use crate::tree::Expr;
+use crate::tree::{Expr, ExprKind};
 use crate::types::Type;
 
 /// The alignment that suits any object.
@@ -16,6 +16,10 @@ const ALLOCA_ALIGNMENT: u32 = 16;
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic, operands: &[Expr], ty: Type) -> Tuple {
         match intrinsic {
+            Intrinsic::KeepsConstant => {
+                let holds = matches!(self.program.kind(operands[0]), ExprKind::Local(local) if self.program.locals[local].keeps_constant);
+                return self.builder.integer(il::Type::I32, holds.into());
+            }
             Intrinsic::Overflow(operator) => return self.overflow(operator, operands),
             Intrinsic::AtomicCompareExchange(order) => return self.atomic_compare_exchange(operands, order),
             _ => {}

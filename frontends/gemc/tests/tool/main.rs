@@ -1,5 +1,6 @@
 //! `gemc` as people and their tools use it.
 
+mod benchmarks;
 mod build_systems;
 mod debugger;
 mod determinism;

@@ -11,7 +11,19 @@ static int declares(enum { LOW, HIGH } level, struct inner { int value; } *point
     return pointer ? 0 : copy.value + (int)level;
 }
 
+static void *buffer[5];
+static void escape(void) { __builtin_longjmp(buffer, 1); }
+
+static int jumps(void) {
+    int changed = 1;
+    if (__builtin_setjmp(buffer)) return 7;
+    changed = errno;
+    if (!__builtin_constant_p(changed)) escape();
+    return 0;
+}
+
 int main(void) {
+    printf("%d\n", jumps());
     volatile float real = -2.5f;
     volatile double negative = -1;
     char text[8] = "xxxxxxx";
