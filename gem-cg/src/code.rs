@@ -28,6 +28,8 @@ pub enum Referent {
     Helper(&'static str),
     /// The start of a part of the same routine.
     Own(Part),
+    /// For a relocation that uses only its addend.
+    Nothing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +100,7 @@ pub struct VariableHome {
 }
 
 /// A line of assembly text, in the GNU assembler's syntax.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct AssemblyLine {
     /// Its bytes in the text; empty for a label.
     pub code: Range<u32>,
@@ -159,7 +161,7 @@ pub struct ObjectFacts {
     pub absolute_64: u32,
     pub absolute_32: u32,
     pub relative_32: u32,
-    /// The 64-bit offset of a thread-local symbol in its module's block, for debuggers.
+    /// The 64-bit offset of a thread-local symbol in its module's block, for debuggers, or 0 if there is none.
     pub thread_offset_64: u32,
     /// The assembler's spelling of that offset: a directive, and what follows the symbol's name.
     pub thread_offset_syntax: (&'static str, &'static str),
@@ -176,6 +178,27 @@ pub struct ObjectFacts {
     pub patch: fn(kind: u32, bytes: &mut [u8], place: u64, value: u64) -> bool,
     /// Code that jumps to the address in the 8 bytes that follow it. Its length is a multiple of 8.
     pub stub: &'static [u8],
+}
+
+impl ObjectFacts {
+    /// What fills the facts of a target whose code is never loaded into memory and has no thread-local debug data.
+    pub const FILES_ONLY: ObjectFacts = ObjectFacts {
+        elf_machine: 0,
+        elf_flags: 0,
+        absolute_64: 0,
+        absolute_32: 0,
+        relative_32: 0,
+        thread_offset_64: 0,
+        thread_offset_syntax: ("", ""),
+        code_alignment_factor: 1,
+        data_alignment_factor: 1,
+        return_address_register: 0,
+        initial_unwind: &[],
+        padding: &[0],
+        resolution: |_| None,
+        patch: |_, _, _, _| false,
+        stub: &[],
+    };
 }
 
 /// Where code will run, which decides how it reaches symbols.

@@ -15,6 +15,10 @@ const NAMES: &[&str] = &[
     "__addtf3", "__subtf3", "__multf3", "__divtf3", "sqrtf128", "sqrtf", "sqrt",
     "__eqtf2", "__netf2", "__lttf2", "__letf2",
     "__extendsftf2", "__extenddftf2", "__extendxftf2", "__trunctfsf2", "__trunctfdf2", "__trunctfxf2",
+    // Of libraries that have their own routines for division and for quadruple precision.
+    "__divq", "__divqu", "__remq", "__remqu", "__divl", "__divlu", "__reml", "__remlu",
+    "_OtsAddX", "_OtsSubX", "_OtsMulX", "_OtsDivX", "_OtsEqlX", "_OtsLssX", "_OtsLeqX",
+    "_OtsCvtQX", "_OtsCvtQUX", "_OtsCvtXQ", "_OtsConvertFloatTX", "_OtsConvertFloatXT",
 ];
 
 impl Helper {

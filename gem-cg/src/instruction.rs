@@ -52,6 +52,8 @@ pub mod trait_of {
     pub const ADDRESS_ONLY: u16 = 1 << 9;
     /// Reads or writes registers that none of its fields name.
     pub const IMPLICIT: u16 = 1 << 10;
+    /// Changes `LEFT` in place. Shared code copies that to `RESULT` first if they differ.
+    pub const TIED: u16 = 1 << 11;
 }
 
 /// The places of an instruction that hold registers.
@@ -110,6 +112,8 @@ pub struct Instruction {
     pub has_memory: bool,
     /// The memory operand is volatile or atomic.
     pub is_volatile: bool,
+    /// The slot after this jump or call holds a useful instruction, on a machine that runs it.
+    pub has_filler: bool,
     pub reference: Reference,
     pub displacement: i32,
     /// The fetch or store that the memory operand comes from, or `NONE`.
@@ -131,6 +135,7 @@ impl Instruction {
             scale: 0,
             has_memory: false,
             is_volatile: false,
+            has_filler: false,
             reference: Reference::None,
             displacement: 0,
             access: Tuple::NONE,
@@ -165,6 +170,12 @@ impl Instruction {
     #[inline]
     pub const fn at(self, position: Position) -> Instruction {
         Instruction { position, ..self }
+    }
+
+    /// A new instruction in the place of this one.
+    #[inline]
+    pub const fn sibling(&self, form: Form, size: u8) -> Instruction {
+        Instruction { position: self.position, step: self.step, ..Instruction::new(form, size) }
     }
 
     /// A `FRAME_AT`, `SAVED` or `RESTORED`.

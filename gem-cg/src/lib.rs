@@ -23,6 +23,7 @@ pub mod schedule;
 pub mod select;
 pub mod target;
 mod targets;
+pub mod words;
 
 pub use finish::assembly_name;
 pub use generator::{Generator, Unit};

@@ -115,6 +115,20 @@ impl Module {
         self.intern_layout(LayoutData::new(size, alignment, kept))
     }
 
+    /// The same layout, in which the fields at `offsets` lie in an array, a union or an inner record. Say so if you pass
+    /// such an aggregate to C: MIPS passes those floats in other registers than a record's own.
+    pub fn with_inner_fields(&mut self, layout: Layout, offsets: impl IntoIterator<Item = u64>) -> Layout {
+        let Some(mut data) = self.layouts.get(layout).cloned() else {
+            self.misuse(format!("{layout:?} is not a layout of this module"));
+            return layout;
+        };
+        for offset in offsets {
+            let is_float = data.fields.iter().any(|field| u64::from(field.offset) == offset && field.ty.is_float());
+            data.inner |= u64::from(is_float) << (offset & 63);
+        }
+        self.intern_layout(data)
+    }
+
     /// Declares a routine. Define it with [`builder`](Self::builder), or leave it to come from outside.
     ///
     /// Declaring a name again gives the same symbol, unless the linkage is internal: such a symbol is always new, and

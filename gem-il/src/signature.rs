@@ -33,6 +33,8 @@ pub struct LayoutData {
     pub alignment: u32,
     /// Sorted by offset; those of a union overlap. Only the ones within `FIELD_LIMIT` bytes are kept.
     pub fields: Vec<Field>,
+    /// Bit `n` is set if the field at offset `n` lies in an array, a union or an inner record.
+    pub inner: u64,
     /// Disjoint scalars that cover every field, if the aggregate is small.
     pub pieces: Option<Vec<Field>>,
 }
@@ -52,7 +54,7 @@ impl LayoutData {
         } else {
             (size <= Self::LARGEST_CHUNKED).then(|| integer_chunks(0, size as u32).collect())
         };
-        Self { size, alignment, fields, pieces }
+        Self { size, alignment, fields, inner: 0, pieces }
     }
 
     /// Whether `field` has its natural alignment wherever the aggregate is.

@@ -18,6 +18,7 @@ use crate::{Target, Unit};
 
 /// After so many rounds, every branch that might not fit is made long.
 const MOST_ROUNDS: usize = 12;
+const FILLER_SIZE: u8 = 4;
 
 /// A jump or branch at the end of a block.
 #[derive(Clone, Copy)]
@@ -70,6 +71,9 @@ impl Emitter {
             scheduler: Scheduler::default(),
         };
         writer.steps.clear();
+        if let Some(assembly) = &mut writer.code.assembly {
+            assembly.text.extend(description.assembly_prelude.iter().map(|&line| AssemblyLine { code: 0..0, text: line.into(), ..AssemblyLine::default() }));
+        }
         writer.code.text.bytes.reserve_exact(size as usize);
         writer.code.text.relocations.reserve_exact(self.draft.relocations.len());
         let mut ends = self.ends.iter().copied();
@@ -104,9 +108,13 @@ impl Emitter {
                 let shown = Instruction {
                     reference: Reference::Block(transfer.to),
                     size: transfer.size,
+                    displacement: distance as i32,
                     ..transfer.instruction
                 };
                 writer.describe(&shown, std::mem::replace(&mut start, writer.code.text.bytes.len() as u32)..start);
+                if transfer.instruction.has_filler && transfer.size == FILLER_SIZE {
+                    writer.swap_last_two();
+                }
             }
             writer.add_issues(body);
         }
@@ -211,11 +219,12 @@ fn transfers(
                 std::mem::swap(&mut taken, &mut otherwise);
             }
             (jump.position, jump.step) = (branch.position, branch.step);
-            transfers.push((branch, taken));
+            transfers.push((Instruction { has_filler: data.ends_with_filler, ..branch }, taken));
             otherwise
         }
         _ => data.successors[0],
     };
+    jump.has_filler = data.ends_with_filler && transfers.is_empty();
     transfers.extend((Some(otherwise) != following).then_some((jump, otherwise)));
     transfers
 }
@@ -284,6 +293,15 @@ impl Writer<'_> {
         let issues = self.scheduler.issues(self.unit, body, &self.printed);
         assembly.text.iter_mut().rev().zip(issues.into_iter().rev()).for_each(|(line, issue)| line.issue = Some(issue));
         self.printed.clear();
+    }
+
+    /// Moves a filler behind its branch, which was encoded for the place before it.
+    fn swap_last_two(&mut self) {
+        let start = self.code.text.bytes.len() - 2 * usize::from(FILLER_SIZE);
+        self.code.text.bytes[start..].rotate_left(FILLER_SIZE.into());
+        if let Some([.., filler, branch]) = self.code.assembly.as_mut().map(|assembly| &mut assembly.text[..]) {
+            std::mem::swap(&mut filler.text, &mut branch.text);
+        }
     }
 
     fn add_data(&mut self, selected: &Selected, routine: &MachineRoutine, placed: &Table<Block, Placed>) {

@@ -26,14 +26,14 @@ pub struct Frame {
     pub objects_alignment: u32,
     /// A multiple of the stack's alignment.
     pub outgoing_size: u32,
+    /// The bytes just below the incoming arguments that hold those passed in registers.
+    pub home_size: u32,
 
     /// The target sets the rest. The distance to the stack pointer after the prologue.
     pub size: u32,
     /// The distance to the lowest byte of the locals and slots.
     pub objects_depth: u32,
     pub frame_pointer_depth: u32,
-    /// The distance up to the first incoming argument.
-    pub incoming_offset: i32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -69,19 +69,23 @@ impl FrameBuilder {
         self.objects.extend(body.tables.locals.values().iter().map(|local| object(local.size, local.alignment)));
         self.first_slot = self.objects.len();
         self.objects.extend(allocation.slots.values().iter().map(|&size| object(size.into(), size.into())));
-        let mut makes_calls = false;
+        let (mut makes_calls, mut written) = (false, routine.written);
         for instruction in routine.blocks.values().iter().flat_map(|block| &block.instructions) {
             let traits = description.traits[usize::from(instruction.form.0)];
             makes_calls |= traits & (trait_of::CALL | trait_of::LEAVES) == trait_of::CALL;
+            if instruction.registers[field::BASE] == description.global_pointer {
+                written = written.with(description.global_pointer);
+            }
             if let Some(index) = self.index(instruction.reference) {
                 self.objects[index].mentions += 1;
             }
         }
         self.frame = Frame {
-            saved: routine.written.intersection(description.registers.preserved).without(flow.reserved),
+            saved: written.intersection(description.registers.preserved).without(flow.reserved),
             makes_calls,
             has_frame_pointer: flow.reserved.contains(description.frame_pointer),
             is_dynamic: lowered.allocates_stack,
+            home_size: lowered.home_size,
             ..Frame::default()
         };
         let (size, outgoing) = (self.place_objects(), lowered.outgoing_size.next_multiple_of(STACK_ALIGNMENT.into()));
@@ -142,7 +146,7 @@ impl FrameBuilder {
             Reference::Outgoing => (stack_pointer, 0),
             Reference::Dynamic => (stack_pointer, frame.outgoing_size as i32),
             reference => {
-                let offset = self.offset(reference).unwrap_or(frame.incoming_offset);
+                let offset = self.offset(reference).unwrap_or(0);
                 match frame.has_frame_pointer {
                     true => (frame_pointer, offset + frame.frame_pointer_depth as i32),
                     false => (stack_pointer, offset + frame.size as i32),

@@ -48,6 +48,8 @@ pub struct MachineBlock {
     /// Whether the frame is set up when the block starts.
     pub is_framed: bool,
     pub is_aligned: bool,
+    /// Its last instruction, of 4 bytes, may go in the slot after the jump or branch.
+    pub ends_with_filler: bool,
     pub second_is_likelier: bool,
 }
 
@@ -95,6 +97,7 @@ impl Finisher {
         self.frame.plan(body, unit, lowered, &selected.flow, allocation, routine)?;
         self.wrapper.add_frame(unit, &selected.flow, &self.frame, routine);
         self.layout.arrange(unit, &selected.flow, routine);
+        unit.target.complete(routine, &self.frame.frame);
         let mut code = self.emitter.emit(body, unit, selected, routine, &self.wrapper.prologue);
         code.clobbers = routine.written.intersection(description.volatile).union(description.always_clobbered);
         code.frame_size = self.frame.frame.size;

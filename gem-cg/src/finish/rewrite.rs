@@ -18,6 +18,10 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
         (made.successors, made.exit) = (flow.successors(block).into(), Exit::Elsewhere);
         (made.frequency, made.is_framed, made.is_aligned) = (source.frequency, false, false);
         made.second_is_likelier = matches!(made.successors[..], [first, second] if flow.blocks[second].frequency > flow.blocks[first].frequency);
+        made.ends_with_filler = false;
+        if matches!(*flow.predecessors(block), [only] if routine.blocks[only].exit == Exit::Handled && flow.successors(only)[1] == block) {
+            target.enter_handler(&mut made.instructions);
+        }
         for step in indices(&source.steps) {
             let mut instruction = Instruction { step: step as u32, ..selected.instructions[step] };
             while let Some(&(_, added)) = moves.next_if(|added| added.0 == step as u32) {
@@ -45,6 +49,12 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
                 _ if is_dropped => {}
                 Form::JUMP => made.exit = Exit::Jump,
                 _ if traits & trait_of::BRANCH != 0 => made.exit = Exit::Branch(instruction),
+                _ if traits & trait_of::TIED != 0 => {
+                    let (result, left) = (instruction.registers[field::RESULT], instruction.registers[field::LEFT]);
+                    let copy = instruction.sibling(Form::MOVE, copy_size(result));
+                    target.finish(copy.with(field::RESULT, result).with(field::LEFT, left), &mut made.instructions);
+                    target.finish(instruction.with(field::LEFT, result), &mut made.instructions);
+                }
                 _ => target.finish(instruction, &mut made.instructions),
             }
             if traits & trait_of::CALL != 0 && step + 1 == source.steps.end as usize {
@@ -58,10 +68,14 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
     routine.written = written;
 }
 
+fn copy_size(register: Register) -> u8 {
+    if register.class() == Class::Float { 16 } else { 8 }
+}
+
 /// The register that a move changes, and its instruction.
 fn instruction_of(unit: &Unit, selected: &Selected, added: Move) -> (Register, Instruction) {
     match added {
-        Move::Copy { to, from } => (to, Instruction::copy(if to.class() == Class::Float { 16 } else { 8 }, to, from)),
+        Move::Copy { to, from } => (to, Instruction::copy(copy_size(to), to, from)),
         Move::Spill { to, from, size } => (Register::NONE, unit.target.frame_transfer(true, from, Reference::Spill(to), size)),
         Move::Reload { to, from, size } => (to, unit.target.frame_transfer(false, to, Reference::Spill(from), size)),
         Move::Recompute { to, value } => (to, selected.recipe(value).with(field::RESULT, to)),

@@ -28,7 +28,14 @@ impl Lowering<'_> {
             return Fate::Done;
         }
         if !self.is_split(ty) {
-            return Fate::Stays;
+            let is_awkward = data.flags.has(Flags::UNALIGNED) && ty.is_float() && !self.unit.target.has_unaligned_access(ty);
+            let Some(integer) = Type::integer(ty.size()).filter(|_| is_awkward) else { return Fate::Stays };
+            if is_store {
+                self.body[tuple].raw[1] = self.reinterpret(data.raw[1], integer);
+                return Fate::Stays;
+            }
+            let bits = self.fetch_with(data.flags, integer, address, data.immediate);
+            return Fate::Becomes(self.reinterpret(bits, ty));
         }
         let flags = data.flags | Flags::UNALIGNED.when(ty.lane().size() < 8);
         if is_store {

@@ -61,13 +61,20 @@ impl Lowering<'_> {
         self.call(&Call { callee, signature, plan: &plan, slots, flags, is_in_source: false })
     }
 
-    pub fn call_helper(&mut self, name: &str, result: Type, slots: &[Tuple]) -> Tuple {
+    pub(super) fn call_helper(&mut self, name: &str, result: Type, slots: &[Tuple]) -> Tuple {
+        let target = self.unit.target;
+        target.replace_helper(self, name, result, slots).unwrap_or_else(|| self.call_helper_with(name, result, slots, |_| {}))
+    }
+
+    /// Calls a helper by the usual convention as `adjust` changes it.
+    pub fn call_helper_with(&mut self, name: &str, result: Type, slots: &[Tuple], adjust: impl FnOnce(&mut CallPlan)) -> Tuple {
         let Some(helper) = Helper::named(name) else {
             self.refuse(format!("it needs `{name}`, which the target's library lacks"));
             return self.body.undefined(result);
         };
         let declared = Signature::new(slots.iter().map(|&slot| Formal::signed(self.type_of(slot))), result);
-        let plan = self.unit.target.plan_call(self.unit.module, &declared);
+        let mut plan = self.unit.target.plan_call(self.unit.module, &declared);
+        adjust(&mut plan);
         let signature = SignatureData::new(declared, &self.unit.module.layouts);
         let callee = self.machine_address(address::HELPER, helper.0);
         let call = Call { callee, signature: &signature, plan: &plan, slots, flags: Flags::NONE, is_in_source: false };

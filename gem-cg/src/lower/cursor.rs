@@ -90,7 +90,6 @@ impl Lowering<'_> {
             _ if from == to => value,
             Operator::Literal => self.body.literal(to, self.body[value].bits()),
             Operator::Undefined => self.body.undefined(to),
-            _ if self.type_of(value) == Type::Ptr => self.append(TupleData::new(Operator::Bitcast, to, &[value])),
             _ => self.convert(Operator::Bitcast, to, value),
         }
     }
@@ -143,6 +142,12 @@ impl Lowering<'_> {
     /// A name for a value that another tuple defines on the side.
     pub(super) fn side_value(&mut self, ty: Type) -> Tuple {
         self.body.create(TupleData::new(Operator::Result, ty, &[]))
+    }
+
+    /// Gives the address of the incoming arguments, and keeps `size` bytes of the frame just below them.
+    pub fn home_area(&mut self, size: u32) -> Tuple {
+        self.lowered.home_size = size.next_multiple_of(super::STACK_ALIGNMENT);
+        self.machine_address(super::address::INCOMING, 0)
     }
 
     /// What a register holds on entry. Ask once for each.

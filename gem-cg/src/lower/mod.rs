@@ -4,6 +4,7 @@
 //! lowered as it is made. Afterwards `ptr` and `i64` mix freely, `offset` is `add`, no edge is critical, and a `result`
 //! is in no block: it names a value that some other tuple defines on the side.
 
+mod atomics;
 mod blocks;
 mod calls;
 mod checks;
@@ -69,6 +70,7 @@ pub struct Lowered {
     /// Site 0 is the entry.
     pub sites: Vec<Site>,
     pub outgoing_size: u64,
+    pub home_size: u32,
     pub allocates_stack: bool,
     pub needs_frame_pointer: bool,
     pub has_call_that_returns_twice: bool,
@@ -149,7 +151,7 @@ impl Lowered {
     fn reset(&mut self) {
         self.sites.clear();
         self.sites.push(Site::default());
-        (self.outgoing_size, self.scratch) = (0, None);
+        (self.outgoing_size, self.home_size, self.scratch) = (0, 0, None);
         (self.allocates_stack, self.needs_frame_pointer, self.has_call_that_returns_twice) = (false, false, false);
         self.by_products.clear();
         self.call_results.clear();
@@ -200,8 +202,9 @@ impl Lowering<'_> {
             NoAlias | Opaque => Fate::Becomes(data.raw[0]),
             Materialize if self.body[data.raw[0]].operator.is_floating() && !self.is_split(data.ty) => Fate::Stays,
             Materialize => Fate::Becomes(data.raw[0]),
-            Bitcast if data.ty == Type::Ptr || first == Type::Ptr => Fate::Becomes(data.raw[0]),
+            Bitcast if matches!((data.ty, first), (Type::Ptr | Type::I64, Type::Ptr | Type::I64)) => Fate::Becomes(data.raw[0]),
             Fetch | Store => self.lower_access(tuple),
+            AtomicFetch | AtomicStore | AtomicSwap | AtomicAdd | CompareSwap => self.lower_atomic(&data),
             Call => self.lower_call(tuple),
             Result => Fate::Becomes(self.lowered.call_results[&data.raw[0]][data.immediate as usize]),
             Return => self.lower_return(tuple),

@@ -14,7 +14,7 @@ impl Lowering<'_> {
         self.body.create(TupleData::new(Operator::Pair, ty, &halves))
     }
 
-    pub(super) fn halves(&mut self, value: Tuple) -> Halves {
+    pub fn halves(&mut self, value: Tuple) -> Halves {
         let data = self.body[self.body.resolve(value)];
         match data.operator {
             Operator::Pair => [0, 1].map(|half| self.body.resolve(data.raw[half])),

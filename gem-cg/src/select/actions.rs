@@ -21,13 +21,15 @@ pub struct Address {
     pub base: Option<Value>,
     pub index: Option<Value>,
     pub scale: u8,
+    /// If not 0, it becomes the instruction's variant.
+    pub variant: u8,
     pub displacement: i32,
     pub access: Tuple,
 }
 
 impl Address {
     pub const fn of(reference: Reference) -> Address {
-        Address { reference, base: None, index: None, scale: 0, displacement: 0, access: Tuple::NONE }
+        Address { reference, base: None, index: None, scale: 0, variant: 0, displacement: 0, access: Tuple::NONE }
     }
 
     pub const fn at(base: Value) -> Address {
@@ -189,7 +191,7 @@ impl Selector<'_> {
             value.into_iter().for_each(|value| _ = self.add_operand(value, role, Constraint::Register, field));
         }
         let is_volatile = self.body.tuples.get(address.access).is_some_and(|data| data.flags.has(Flags::VOLATILE));
-        let instruction = Instruction { scale: address.scale, access: address.access, is_volatile, ..instruction };
+        let instruction = Instruction { scale: address.scale, variant: instruction.variant | address.variant, access: address.access, is_volatile, ..instruction };
         instruction.with_memory(address.reference, address.displacement)
     }
 

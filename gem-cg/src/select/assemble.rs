@@ -91,6 +91,10 @@ impl Selector<'_> {
         let has_frame_pointer = self.lowered.needs_frame_pointer || settings.keep_frame_pointer || !settings.optimize;
         let frame_pointer = self.unit.target.description().frame_pointer;
         flow.reserved = if has_frame_pointer { RegisterSet::of(&[frame_pointer]) } else { RegisterSet::EMPTY };
+        let partly_preserved = self.unit.target.description().partly_preserved;
+        if !partly_preserved.is_empty() && flow.operands.iter().any(|operand| flow.values[operand.value].size > 8) {
+            flow.reserved = flow.reserved.union(partly_preserved);
+        }
         flow.distinct_slots = self.lowered.has_call_that_returns_twice;
 
         bound_values.clear();

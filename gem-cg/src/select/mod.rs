@@ -9,6 +9,7 @@
 
 mod actions;
 mod assemble;
+mod three_address;
 mod uses;
 
 use gem_il::internal::{Block, Body, Handle, Position, Table, TupleData};

@@ -177,6 +177,7 @@ impl<'a> Layout<'a> {
             let (symbol, base) = match relocation.referent {
                 Referent::Symbol(symbol) => (self.entry(symbol), 0),
                 Referent::Helper(name) => (self.helper(name), 0),
+                Referent::Nothing => (self.image[piece.section].start, 0),
                 Referent::Own(part) => {
                     let own = match part {
                         Part::Text => None,

@@ -41,7 +41,11 @@ impl Layouts {
             return layout;
         }
         let (size, alignment) = (types.size(ty).unwrap_or(0), types.alignment(ty.unqualified()));
-        let layout = module.layout(size, alignment, self.scalars_of(types, ty));
+        let scalars = self.scalars_of(types, ty);
+        let members = types.record(ty).filter(|record| !record.is_union).map_or(&[][..], |record| &types.fields[record.fields]);
+        let is_member = |offset: u64| members.iter().any(|member| member.offset == offset && !types.is_aggregate(member.ty));
+        let layout = module.layout(size, alignment, scalars.iter().copied());
+        let layout = module.with_inner_fields(layout, scalars.iter().map(|scalar| scalar.0).filter(|&offset| !is_member(offset)));
         *self.made.entry(ty.index()).or_insert(layout)
     }
 

@@ -6,7 +6,11 @@ use std::path::Path;
 use std::process::Command;
 
 /// Other targets: the triple, its emulator, and whether this build has it.
-const CROSS_TARGETS: &[(&str, &str, bool)] = &[];
+const CROSS_TARGETS: &[(&str, &str, bool)] = &[
+    ("aarch64-linux-gnu", "qemu-aarch64", cfg!(feature = "aarch64")),
+    ("alpha-linux-gnu", "qemu-alpha", cfg!(feature = "alpha")),
+    ("mips64el-linux-gnuabi64", "qemu-mips64el", cfg!(feature = "mips64")),
+];
 
 #[derive(Clone, Copy)]
 pub enum Mode {

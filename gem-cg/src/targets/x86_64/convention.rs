@@ -156,10 +156,6 @@ fn next_in_registers(lowering: &mut Lowering, list: Tuple, words: &Words, mut of
 }
 
 fn next_on_stack(lowering: &mut Lowering, list: Tuple, passed: Passed) -> Tuple {
-    let (size, alignment) = extent(lowering.unit.module, passed);
-    let next = lowering.fetch(Type::Ptr, list, NEXT_ON_STACK);
-    let place = if alignment > 8 { lowering.align(next, 16) } else { next };
-    let after = lowering.binary_literal(Operator::Add, place, size.next_multiple_of(8) as i64);
-    lowering.store(list, NEXT_ON_STACK, after);
-    place
+    let pointer = lowering.binary_literal(Operator::Add, list, NEXT_ON_STACK);
+    crate::words::next_slot(lowering, pointer, extent(lowering.unit.module, passed))
 }

@@ -7,27 +7,22 @@ use crate::instruction::trait_of::{IMPLICIT, READS_FLAGS, WRITES_FLAGS};
 use crate::instruction::{Form, Instruction, Reference};
 use crate::register::{Class, Register};
 
-/// A new instruction in the place of `model`.
-fn like(model: &Instruction, form: Form, size: u8) -> Instruction {
-    Instruction { position: model.position, step: model.step, ..Instruction::new(form, size) }
-}
-
 fn copy(model: &Instruction, size: u8, to: Register, from: Register, out: &mut Vec<Instruction>) {
     let (form, size) = if to.class() == Class::Float { (MOVAPS, 16) } else { (MOV, size.max(4)) };
     if to != from {
-        out.push(like(model, form, size).with(RESULT, to).with(RIGHT, from));
+        out.push(model.sibling(form, size).with(RESULT, to).with(RIGHT, from));
     }
 }
 
 fn clear(model: &Instruction, register: Register) -> Instruction {
     let (form, size) = if register.class() == Class::Float { (XORPS, 16) } else { (XOR, 4) };
-    like(model, form, size).with(RESULT, register).with(LEFT, register).with(RIGHT, register)
+    model.sibling(form, size).with(RESULT, register).with(LEFT, register).with(RIGHT, register)
 }
 
 pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
     let ([result, left, right, base, index], size) = (instruction.registers, instruction.size);
     let address = |base: Register, index: Register, displacement: i64| {
-        let sum = like(&instruction, LEA, size).with(RESULT, result).with(BASE, base).with(INDEX, index);
+        let sum = instruction.sibling(LEA, size).with(RESULT, result).with(BASE, base).with(INDEX, index);
         sum.with_memory(Reference::None, displacement as i32)
     };
     match instruction.form {
@@ -42,9 +37,9 @@ pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
         SHL_I if size >= 4 && result != left && matches!(instruction.immediate, 2 | 3) => {
             return out.push(Instruction { scale: instruction.immediate as u8, ..address(Register::NONE, left, 0) });
         }
-        SHL_I if instruction.immediate == 1 && result == left => instruction = like(&instruction, ADD, size).with(RESULT, left).with(LEFT, left).with(RIGHT, left),
+        SHL_I if instruction.immediate == 1 && result == left => instruction = instruction.sibling(ADD, size).with(RESULT, left).with(LEFT, left).with(RIGHT, left),
         DIV => out.push(clear(&instruction, RDX)),
-        IDIV => out.push(like(&instruction, if size == 8 { CQO } else { CDQ }, size)),
+        IDIV => out.push(instruction.sibling(if size == 8 { CQO } else { CDQ }, size)),
         // These keep the upper lanes, and would wait for whatever last wrote them.
         CVTSI2SS | CVTSI2SD | CVTSS2SD | CVTSD2SS | SQRTS if result != right => out.push(clear(&instruction, result)),
         _ => {}
@@ -57,7 +52,7 @@ pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
                 out.push(Instruction { form: MOV, variant: 0, ..instruction.with(LEFT, Register::NONE) });
             }
             let variant = instruction.variant ^ u8::from(instruction.form == CMOV);
-            instruction = like(&instruction, instruction.form, size).with(RESULT, result).with(RIGHT, left).with_variant(variant);
+            instruction = instruction.sibling(instruction.form, size).with(RESULT, result).with(RIGHT, left).with_variant(variant);
         } else {
             copy(&instruction, size, result, left, out);
         }
@@ -105,7 +100,7 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
             }
             // A comparison with zero, of a register that was not spilled.
             CMP_I if current.immediate == 0 && !current.has_memory => {
-                *current = like(current, TEST, current.size).with(LEFT, right).with(RIGHT, right);
+                *current = current.sibling(TEST, current.size).with(LEFT, right).with(RIGHT, right);
                 if sets_flags_for(earlier, right, current.size, wanted) {
                     (current.form, has_gaps) = (NOTHING, true);
                 }

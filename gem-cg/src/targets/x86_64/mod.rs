@@ -24,7 +24,7 @@ use crate::instruction::{Instruction, Reference};
 use crate::lower::Lowering;
 use crate::register::{Register, RegisterSet};
 use crate::schedule::{Footprint, Processor};
-use crate::target::{Description, Target};
+use crate::target::{Convention, Description, Encoding, Finishing, Framing, Scheduling, Target};
 
 pub struct X86_64;
 
@@ -34,6 +34,8 @@ static DESCRIPTION: Description = Description {
     always_clobbered: RegisterSet::EMPTY,
     stack_pointer: registers::RSP,
     frame_pointer: registers::RBP,
+    global_pointer: Register::NONE,
+    partly_preserved: RegisterSet::EMPTY,
     dwarf_numbers: registers::DWARF_NUMBERS,
     split_types: TypeSet::of(&[Type::I128]),
     has_paired_results: true,
@@ -42,6 +44,7 @@ static DESCRIPTION: Description = Description {
     least_alignment: 1,
     routine_alignment: 16,
     loop_alignment: (16, 15),
+    assembly_prelude: &[],
 };
 
 impl Target for X86_64 {
@@ -65,7 +68,9 @@ impl Target for X86_64 {
         let is_count = matches!(data.operator, Operator::LeadingZeros | Operator::TrailingZeros);
         actions::patterns::covers(data.operator, data.ty, first) && (!is_count || data.flags.has(Flags::NONZERO))
     }
+}
 
+impl Convention for X86_64 {
     fn plan_call(&self, module: &Module, signature: &Signature) -> CallPlan {
         convention::plan_call(module, signature)
     }
@@ -81,7 +86,9 @@ impl Target for X86_64 {
     fn next_argument(&self, lowering: &mut Lowering, list: Tuple, passed: Passed) -> Tuple {
         convention::next_argument(lowering, list, passed)
     }
+}
 
+impl Finishing for X86_64 {
     fn frame_transfer(&self, is_store: bool, register: Register, place: Reference, size: u8) -> Instruction {
         frame::transfer(is_store, register, size).with_memory(place, 0)
     }
@@ -93,7 +100,9 @@ impl Target for X86_64 {
     fn polish(&self, instructions: &mut Vec<Instruction>, branch: Option<&mut Instruction>, prefer_small: bool) {
         finish::polish(instructions, branch, prefer_small);
     }
+}
 
+impl Scheduling for X86_64 {
     fn processors(&self) -> &'static [Processor] {
         &processors::PROCESSORS
     }
@@ -101,7 +110,9 @@ impl Target for X86_64 {
     fn footprint(&self, instruction: &Instruction) -> Footprint {
         Footprint::plain(instruction, processors::work(instruction))
     }
+}
 
+impl Framing for X86_64 {
     fn plan_frame(&self, frame: &mut Frame) {
         frame::plan(frame);
     }
@@ -113,7 +124,9 @@ impl Target for X86_64 {
     fn epilogue(&self, frame: &Frame, out: &mut Vec<Instruction>) {
         frame::epilogue(frame, out);
     }
+}
 
+impl Encoding for X86_64 {
     fn invert(&self, branch: &mut Instruction) {
         branch.variant ^= 1;
     }

@@ -153,16 +153,18 @@ impl<'a> Parser<'a> {
         Ok((size, alignment))
     }
 
-    /// layout = "size" extent "{" { number ":" type } "}"
+    /// layout = "size" extent "{" { number ":" [ "inner" ] type } "}"
     fn layout(&mut self) -> Parsed {
         self.cursor.expect("size")?;
         let (size, alignment) = self.extent()?;
+        let mut inner = 0;
         let fields = self.cursor.list("{", "}", |cursor| {
-            let offset = cursor.number::<u8>()?.into();
+            let offset: u32 = cursor.number::<u8>()?.into();
             cursor.expect(":")?;
+            inner |= u64::from(cursor.accept("inner")) << (offset & 63);
             Ok(Field { offset, ty: cursor.expect_type()? })
         })?;
-        self.module.layouts.push(LayoutData::new(size, alignment, fields));
+        self.module.layouts.push(LayoutData { inner, ..LayoutData::new(size, alignment, fields) });
         Ok(())
     }
 

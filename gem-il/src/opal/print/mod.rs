@@ -97,7 +97,10 @@ impl Printer<'_> {
         for (layout, data) in module.layouts.iter() {
             put!(self.out, "{layout:?} = size {}", data.size);
             self.alignment(data.size, data.alignment);
-            self.list(" {", &data.fields, "}\n", |this, field| put!(this.out, "{}: {}", field.offset, field.ty));
+            self.list(" {", &data.fields, "}\n", |this, field| {
+                let mark = if data.inner >> (field.offset & 63) & 1 == 0 { "" } else { "inner " };
+                put!(this.out, "{}: {mark}{}", field.offset, field.ty)
+            });
         }
         let answers = &module.answers.by_tag;
         for (number, answer) in answers.iter().skip(1).enumerate().filter(|(_, answer)| **answer != answers[0]) {

@@ -1,6 +1,6 @@
 //! Actions for calls, jumps, the stack, atomics and thread-local data.
 
-use gem_il::{Flags, Ordering};
+use gem_il::Ordering;
 
 use super::*;
 use crate::code::Image;
@@ -10,12 +10,8 @@ pub fn branch(s: &mut Selector, condition: Condition) {
     s.emit(Instruction::new(JCC, 0).with_variant(condition));
 }
 
-pub fn is_tail(s: &Selector, call: Tuple) -> bool {
-    s.body[call].flags.has(Flags::TAIL)
-}
-
 pub fn call_direct(s: &mut Selector, call: Tuple, callee: Tuple) {
-    let form = if is_tail(s, call) { TAIL_DIRECT } else { CALL_DIRECT };
+    let form = if s.is_tail(call) { TAIL_DIRECT } else { CALL_DIRECT };
     s.emit_site(call, Instruction { reference: s.reference(callee), ..Instruction::new(form, 8) });
 }
 
@@ -31,7 +27,7 @@ pub fn tail_indirect(s: &mut Selector, call: Tuple, callee: Value) {
 
 pub fn table_jump(s: &mut Selector, jump: Tuple, index: Value) {
     let table = Address::of(s.jump_table(jump));
-    let start = made(s, Type::Ptr, |s, start| lea(s, 8, start, table));
+    let start = s.made(Type::Ptr, |s, start| lea(s, 8, start, table));
     on_memory(s, Instruction::new(JMP_INDIRECT, 8), Address::at(start).indexed(index, 3));
 }
 
@@ -65,7 +61,7 @@ pub fn thread_address(s: &mut Selector, step: Tuple, to: Value) {
         let call = Instruction { reference: place.reference, ..Instruction::new(THREAD_CALL, 8) };
         return s.implied(to, Role::Definition, RAX).emit_with(call, Affinity::None, VOLATILE);
     }
-    let thread = made(s, Type::Ptr, |s, thread| s.define(thread).emit(Instruction::new(THREAD_POINTER, 8)));
+    let thread = s.made(Type::Ptr, |s, thread| s.define(thread).emit(Instruction::new(THREAD_POINTER, 8)));
     match s.unit.is_near(symbol) {
         true => load(s, THREAD_LEA, 8, to, Source::Memory(Address { base: Some(thread), ..place })),
         false => binary(s, THREAD_ADD, 8, to, thread, Source::Memory(place)),

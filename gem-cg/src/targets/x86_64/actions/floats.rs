@@ -40,8 +40,8 @@ pub fn with_sign(s: &mut Selector, form: Form, ty: Type, to: Value, operand: Val
 }
 
 pub fn copy_sign(s: &mut Selector, ty: Type, to: Value, magnitude: Value, sign: Value) {
-    let magnitude = made(s, ty, |s, part| with_sign(s, ANDPS, ty, part, magnitude, false));
-    let sign = made(s, ty, |s, part| with_sign(s, ANDPS, ty, part, sign, true));
+    let magnitude = s.made(ty, |s, part| with_sign(s, ANDPS, ty, part, magnitude, false));
+    let sign = s.made(ty, |s, part| with_sign(s, ANDPS, ty, part, sign, true));
     binary(s, ORPS, 16, to, magnitude, Source::Register(sign));
 }
 
@@ -67,7 +67,7 @@ pub fn floats_equal(s: &mut Selector, data: &TupleData, to: Value, left: Value, 
     compare_floats(s, s.type_of(data.raw[0]), left, right);
     let (opposite, form) = if data.operator == Operator::Equal { (0, AND) } else { (1, OR) };
     let [equal, ordered] =
-        [EQUAL, PARITY ^ 1].map(|condition| made(s, Type::Bool, |s, byte| set(s, byte, condition ^ opposite)));
+        [EQUAL, PARITY ^ 1].map(|condition| s.made(Type::Bool, |s, byte| set(s, byte, condition ^ opposite)));
     binary(s, form, 1, to, equal, Source::Register(ordered));
 }
 
@@ -85,19 +85,19 @@ pub fn float_predicate(operator: Operator) -> i64 {
 pub fn float_mask(s: &mut Selector, comparison: Tuple, left: Value, right: Source) -> Value {
     let predicate = float_predicate(s.body[comparison].operator);
     let instruction = Instruction::new(CMPS, s.size(s.operand(comparison, 0))).with_immediate(predicate);
-    made(s, Type::F64, |s, mask| binary_with(s, instruction, mask, left, right))
+    s.made(Type::F64, |s, mask| binary_with(s, instruction, mask, left, right))
 }
 
 /// All ones if a condition holds.
 pub fn condition_mask(s: &mut Selector, condition: Condition) -> Value {
-    let bit = made(s, Type::I64, |s, bit| set_extended(s, bit, condition));
-    let ones = made(s, Type::I64, |s, ones| change(s, NEG, 8, ones, bit, 0));
-    made(s, Type::F64, |s, mask| load(s, MOVD_IN, 8, mask, Source::Register(ones)))
+    let bit = s.made(Type::I64, |s, bit| set_extended(s, bit, condition));
+    let ones = s.made(Type::I64, |s, ones| change(s, NEG, 8, ones, bit, 0));
+    s.made(Type::F64, |s, mask| load(s, MOVD_IN, 8, mask, Source::Register(ones)))
 }
 
 pub fn blend(s: &mut Selector, ty: Type, to: Value, mask: Value, if_true: Value, if_false: Value) {
-    let set = made(s, ty, |s, set| binary(s, ANDPS, 16, set, if_true, Source::Register(mask)));
-    let clear = made(s, ty, |s, clear| binary(s, ANDNPS, 16, clear, mask, Source::Register(if_false)));
+    let set = s.made(ty, |s, set| binary(s, ANDPS, 16, set, if_true, Source::Register(mask)));
+    let clear = s.made(ty, |s, clear| binary(s, ANDNPS, 16, clear, mask, Source::Register(if_false)));
     binary(s, ORPS, 16, to, clear, Source::Register(set));
 }
 

@@ -107,7 +107,7 @@ pub fn shift_immediate(s: &mut Selector, data: &TupleData, to: Value, operand: V
 
 pub fn shift(s: &mut Selector, data: &TupleData, to: Value, operand: Value, mut count: Value) {
     if data.ty.size() < 4 {
-        count = made(s, data.ty, |s, masked| change(s, AND_I, 4, masked, count, i64::from(data.ty.bits() - 1)));
+        count = s.made(data.ty, |s, masked| change(s, AND_I, 4, masked, count, i64::from(data.ty.bits() - 1)));
     }
     let instruction = Instruction::new(Form(shift_form(data.operator).0 + 1), data.ty.size() as u8);
     s.define(to).read(LEFT, operand).implied(count, Role::LateUse, RCX);
@@ -146,7 +146,7 @@ pub fn multiply(s: &mut Selector, data: &TupleData, to: Value, operand: Value, p
     match product {
         Product::Times(scale, 1) => lea(s, size, to, scaled(operand, scale)),
         Product::Times(scale, _) | Product::PlusOnce(scale, _) => {
-            let first = made(s, data.ty, |s, first| lea(s, size, first, scaled(operand, scale)));
+            let first = s.made(data.ty, |s, first| lea(s, size, first, scaled(operand, scale)));
             match product {
                 Product::Times(_, rest @ (3 | 5 | 9)) => lea(s, size, to, scaled(first, rest.ilog2() as u8)),
                 Product::Times(_, rest) => change(s, SHL_I, size, to, first, rest.ilog2().into()),
@@ -155,7 +155,7 @@ pub fn multiply(s: &mut Selector, data: &TupleData, to: Value, operand: Value, p
             }
         }
         Product::NearPower(count, form) => {
-            let shifted = made(s, data.ty, |s, shifted| change(s, SHL_I, size, shifted, operand, count));
+            let shifted = s.made(data.ty, |s, shifted| change(s, SHL_I, size, shifted, operand, count));
             binary(s, form, size, to, shifted, Source::Register(operand));
         }
     }
@@ -248,7 +248,7 @@ pub fn set(s: &mut Selector, to: Value, condition: Condition) {
 }
 
 pub fn set_extended(s: &mut Selector, to: Value, condition: Condition) {
-    let byte = made(s, Type::Bool, |s, byte| set(s, byte, condition));
+    let byte = s.made(Type::Bool, |s, byte| set(s, byte, condition));
     let instruction = Instruction::new(MOVZX_8, 4).with_variant(LAST_USE);
     s.define(to).read(RIGHT, byte).emit_with(instruction, Affinity::Slight, RegisterSet::EMPTY);
 }
@@ -260,8 +260,8 @@ pub fn choose(s: &mut Selector, size: u8, to: Value, condition: Condition, if_tr
 /// An addition or subtraction of a carry that `condition` tells.
 pub fn with_carry(s: &mut Selector, data: &TupleData, condition: Condition) -> [Form; 4] {
     if condition != BELOW {
-        let byte = made(s, Type::Bool, |s, byte| set(s, byte, condition));
-        made(s, Type::Bool, |s, unused| change(s, ADD_I, 1, unused, byte, -1));
+        let byte = s.made(Type::Bool, |s, byte| set(s, byte, condition));
+        s.made(Type::Bool, |s, unused| change(s, ADD_I, 1, unused, byte, -1));
     }
     family(data.operator)
 }

@@ -93,18 +93,6 @@ pub fn change(s: &mut Selector, form: Form, size: u8, to: Value, operand: Value,
     s.define(to).read(LEFT, operand).emit_with(instruction, Affinity::First, RegisterSet::EMPTY);
 }
 
-/// Runs an action into a new value.
-pub fn made(s: &mut Selector, ty: Type, action: impl FnOnce(&mut Selector, Value)) -> Value {
-    let value = s.temporary(ty);
-    action(s, value);
-    value
-}
-
-/// Whether an address can be relative to the instruction.
-pub fn is_near(s: &Selector, address: Tuple) -> bool {
-    matches!(s.reference(address), Reference::Symbol(symbol) if s.unit.is_near(symbol))
-}
-
 pub fn fetch(s: &mut Selector, ty: Type, to: Value, address: Address) {
     let (form, size) = match ty {
         Type::I8 => (MOVZX_8, 4),

@@ -77,7 +77,7 @@ pub fn lanewise(s: &mut Selector, data: &TupleData, to: Value, left: Value, righ
 }
 
 fn new_vector(s: &mut Selector, action: impl FnOnce(&mut Selector, Value)) -> Value {
-    made(s, Type::I32x4, action)
+    s.made(Type::I32x4, action)
 }
 
 fn combine(s: &mut Selector, form: Form, to: Value, left: Value, right: Value) {
@@ -295,7 +295,7 @@ pub fn extract_lane(s: &mut Selector, data: &TupleData, to: Value, vector: Value
     } else if byte % 4 == 0 {
         move_out(s, to);
     } else {
-        let word = made(s, Type::I32, move_out);
+        let word = s.made(Type::I32, move_out);
         change(s, SHR_I, 4, to, word, 8 * (byte % 4));
     }
 }
