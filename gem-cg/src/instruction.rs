@@ -105,7 +105,7 @@ pub struct Instruction {
     pub size: u8,
     /// A condition, or whatever else picks a variant of the form.
     pub variant: u8,
-    pub registers: [Register; field::COUNT],
+    pub registers: [Register; 5],
     /// The logarithm of the factor of `INDEX`.
     pub scale: u8,
     /// Whether `BASE`, `INDEX`, `reference` and `displacement` make a memory operand.

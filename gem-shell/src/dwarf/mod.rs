@@ -23,6 +23,10 @@ pub(crate) fn add_sections(layout: &mut Layout) -> Result<(), Error> {
             variables[unit_of(module, symbol)].push((symbol, layout.entry(symbol)));
         }
     }
+    if layout.facts.thread_offset_64 == 0 {
+        // The target has no relocation that tells a debugger where these are.
+        variables.iter_mut().for_each(|list| list.retain(|entry| !module.symbols[entry.0].attributes.thread_local));
+    }
     for routine in &layout.routines {
         routines[unit_of(module, routine.symbol)].push(routine);
     }

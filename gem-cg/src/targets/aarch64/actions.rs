@@ -5,7 +5,6 @@
 use gem_il::internal::TupleData;
 use gem_il::{Operator, Ordering, Tuple, Type};
 
-use super::forms::addressing::*;
 use super::forms::*;
 use super::operands::bit_field;
 use super::vectors::*;
@@ -22,7 +21,6 @@ use crate::words::{new, referring, with_number};
 crate::include_patterns!("aarch64");
 
 const ZERO: Value = Value::NONE;
-const SIGNED_WORD: u8 = 6;
 
 /// A second operand: the register, the kind of its shift or extension, and by how much it is shifted.
 #[derive(Clone, Copy)]
@@ -96,7 +94,8 @@ fn low_ones(mask: i64) -> Option<i64> {
 
 /// Whether `kept` is all of a word but for the bits that `inserted`, a mask of the lowest bits, has at `shift`.
 fn is_insertion(ty: Type, kept: i64, inserted: i64, shift: i64) -> bool {
-    low_ones(inserted).is_some_and(|width| shift >= 0 && shift + width <= ty.bits().into()) && ty.normalize(!(inserted << shift)) == kept
+    low_ones(inserted).is_some_and(|width| shift >= 0 && shift + width <= ty.bits().into())
+        && ty.normalize(!(inserted << shift)) == kept
 }
 
 fn is_extended(s: &Selector, value: Tuple) -> bool {
@@ -131,7 +130,8 @@ fn sign_extend(s: &mut Selector, data: &TupleData, to: Value, source: Source) {
     match source {
         Source::Register(value) => field(s, SBFX, size, to, value, 0, 8 * i64::from(from)),
         Source::Memory(address) => {
-            let form = [[LDRSB_W, LDRSB_X], [LDRSH_W, LDRSH_X], [LDRSW; 2]][from.ilog2() as usize][usize::from(size == 8)];
+            let form =
+                [[LDRSB_W, LDRSB_X], [LDRSH_W, LDRSH_X], [LDRSW; 2]][from.ilog2() as usize][usize::from(size == 8)];
             s.load(new(form, from), to, address);
         }
     }
@@ -145,7 +145,9 @@ fn indexed(access: Tuple, base: Value, Second(index, variant, _): Second, scale:
 fn is_paged(s: &Selector, access: Tuple, symbol: Tuple, size: u8) -> bool {
     let data = s.unit.module.symbols[s.body[symbol].symbol()].data();
     let is_inside = |data: &gem_il::Data| (0..data.size.min(1 << 20) as i64).contains(&s.number(access));
-    s.is_near(symbol) && data.is_some_and(|data| data.alignment >= size.into() && is_inside(data)) && s.number(access) % i64::from(size) == 0
+    s.is_near(symbol)
+        && data.is_some_and(|data| data.alignment >= size.into() && is_inside(data))
+        && s.number(access) % i64::from(size) == 0
 }
 
 fn paged(s: &mut Selector, access: Tuple, symbol: Tuple) -> Address {
@@ -155,7 +157,11 @@ fn paged(s: &mut Selector, access: Tuple, symbol: Tuple) -> Address {
 }
 
 fn float_value(data: &TupleData) -> f64 {
-    if data.ty == Type::F32 { f32::from_bits(data.immediate as u32).into() } else { f64::from_bits(data.immediate as u64) }
+    if data.ty == Type::F32 {
+        f32::from_bits(data.immediate as u32).into()
+    } else {
+        f64::from_bits(data.immediate as u64)
+    }
 }
 
 pub fn constant(s: &mut Selector, to: Value, bits: u128, size: u32) {
@@ -166,7 +172,10 @@ pub fn constant(s: &mut Selector, to: Value, bits: u128, size: u32) {
 
 fn float_form(operator: Operator) -> Form {
     use Operator::*;
-    [(Add, FADD), (Sub, FSUB), (Mul, FMUL), (Div, FDIV), (Negate, FNEG), (Abs, FABS)].iter().find(|row| row.0 == operator).map_or(FSQRT, |row| row.1)
+    [(Add, FADD), (Sub, FSUB), (Mul, FMUL), (Div, FDIV), (Negate, FNEG), (Abs, FABS)]
+        .iter()
+        .find(|row| row.0 == operator)
+        .map_or(FSQRT, |row| row.1)
 }
 
 fn convert(s: &mut Selector, data: &TupleData, to: Value, operand: Value) {
@@ -201,7 +210,14 @@ fn compare_immediate(s: &mut Selector, data: &TupleData, left: Value, right: i64
 }
 
 /// Joins the condition `first` with a comparison, by `And` or `Or`.
-fn chain(s: &mut Selector, join: Operator, first: Condition, second: Condition, instruction: Instruction, operands: &[Value]) -> Condition {
+fn chain(
+    s: &mut Selector,
+    join: Operator,
+    first: Condition,
+    second: Condition,
+    instruction: Instruction,
+    operands: &[Value],
+) -> Condition {
     /// For each condition, flags that satisfy it.
     const SATISFYING: [u8; 14] = [4, 0, 2, 0, 8, 0, 1, 0, 2, 0, 0, 8, 0, 4];
     let is_and = u8::from(join == Operator::And);
@@ -210,7 +226,15 @@ fn chain(s: &mut Selector, join: Operator, first: Condition, second: Condition, 
     second
 }
 
-fn conditional(s: &mut Selector, form: Form, size: u8, condition: Condition, to: Value, if_true: Value, if_false: Value) {
+fn conditional(
+    s: &mut Selector,
+    form: Form,
+    size: u8,
+    condition: Condition,
+    to: Value,
+    if_true: Value,
+    if_false: Value,
+) {
     s.op(new(form, size).with_variant(condition), to, &[if_true, if_false]);
 }
 
@@ -231,17 +255,26 @@ fn table_jump(s: &mut Selector, jump: Tuple, index: Value) {
 
 /// The address of a tail call goes in a register that neither the arguments nor the epilogue change.
 fn call_indirect(s: &mut Selector, call: Tuple, callee: Value) {
-    let (form, constraint) = if s.is_tail(call) { (TAIL_TO, Constraint::Fixed(Register(9))) } else { (BLR, Constraint::Register) };
+    let (form, constraint) =
+        if s.is_tail(call) { (TAIL_TO, Constraint::Fixed(Register(9))) } else { (BLR, Constraint::Register) };
     s.add_operand(callee, Role::Use, constraint, LEFT).emit_site(call, new(form, 8));
 }
 
 fn thread_address(s: &mut Selector, step: Tuple, to: Value) {
     let symbol = s.body[step].symbol();
     if s.unit.settings.image == Image::Executable {
-        return s.op(referring(if s.unit.is_near(symbol) { THREAD_NEAR } else { THREAD_FAR }, Reference::Symbol(symbol)), to, &[]);
+        return s.op(
+            referring(if s.unit.is_near(symbol) { THREAD_NEAR } else { THREAD_FAR }, Reference::Symbol(symbol)),
+            to,
+            &[],
+        );
     }
     let clobbers = RegisterSet::of(&[Register(0), Register(1)]);
-    s.implied(to, Role::Definition, Register(0)).emit_with(referring(THREAD_CALL, Reference::Symbol(symbol)), Affinity::None, clobbers);
+    s.implied(to, Role::Definition, Register(0)).emit_with(
+        referring(THREAD_CALL, Reference::Symbol(symbol)),
+        Affinity::None,
+        clobbers,
+    );
 }
 
 fn compare_swap(s: &mut Selector, size: u8, to: Value, address: Value, mut expected: Value, new_value: Value) {

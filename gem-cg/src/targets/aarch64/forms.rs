@@ -225,12 +225,10 @@ crate::word_forms! {
     V_FCVTN2     "fcvtn2 {vd}.4s, {vr}.2d"              [0x4e616800] FloatAdd, TIED;
 }
 
-/// The variants of a load or store.
+/// The variants of a load or store without an index. With one, the variant is its extension.
 pub mod addressing {
     pub const POST_INDEX: u8 = 1;
     pub const PRE_INDEX: u8 = 3;
-    pub const UNSIGNED_WORD_INDEX: u8 = 2;
-    pub const SIGNED_WORD_INDEX: u8 = 6;
 }
 
 /// Flipping the lowest bit gives the opposite condition.

@@ -120,7 +120,8 @@ impl WordMachine for AArch64 {
     }
 
     fn operand(placeholder: &str, instruction: &Instruction, word: &mut Word) {
-        let (value, variant, scale) = (instruction.immediate, u32::from(instruction.variant), u32::from(instruction.scale));
+        let (value, variant, scale) =
+            (instruction.immediate, u32::from(instruction.variant), u32::from(instruction.scale));
         let (bits, words) = (8 * u32::from(instruction.size), (instruction.displacement >> 2) as u32);
         let (lowest, width, is_wide) = (value as u32 >> 8, value as u32 & 0xff, u32::from(bits == 64));
         let order = instruction.size.clamp(1, 8).ilog2();
@@ -130,7 +131,10 @@ impl WordMachine for AArch64 {
             _ if let [view, slot] = *placeholder.as_bytes() => register(view, slot, instruction, word),
             "memory" | "pair" => memory(instruction, placeholder == "pair", word),
             "shift" if scale == 0 => {}
-            "shift" => word.put(variant << 22 | scale << 10, format_args!(", {} #{scale}", ["lsl", "lsr", "asr", "ror"][variant as usize])),
+            "shift" => word.put(
+                variant << 22 | scale << 10,
+                format_args!(", {} #{scale}", ["lsl", "lsr", "asr", "ror"][variant as usize]),
+            ),
             "extended" => {
                 integer(word, instruction.registers[RIGHT], 16, variant & 3 == 3);
                 word.put(variant << 13 | scale << 10, format_args!(", {} #{scale}", EXTENSIONS[variant as usize]));
@@ -143,8 +147,13 @@ impl WordMachine for AArch64 {
             "wide" => word.put(scale << 21 | (value as u32) << 5, format_args!("#{value:#x}, lsl #{}", 16 * scale)),
             "five" => word.put((value as u32) << 16, format_args!("#{value}")),
             "nzcv" => word.put(scale, format_args!("#{scale}")),
-            "from" => word.put(is_wide << 22 | lowest << 16 | (lowest + width - 1) << 10, format_args!("#{lowest}, #{width}")),
-            "into" => word.put(is_wide << 22 | ((bits - lowest) % bits) << 16 | (width - 1) << 10, format_args!("#{lowest}, #{width}")),
+            "from" => {
+                word.put(is_wide << 22 | lowest << 16 | (lowest + width - 1) << 10, format_args!("#{lowest}, #{width}"))
+            }
+            "into" => word.put(
+                is_wide << 22 | ((bits - lowest) % bits) << 16 | (width - 1) << 10,
+                format_args!("#{lowest}, #{width}"),
+            ),
             "bit" => word.put(is_wide << 22 | (value as u32) << 10, format_args!("#{value}")),
             "size" => word.put(order << 30, format_args!("{}", ["b", "h", "", ""][order as usize])),
             "when" => word.put(variant, format_args!("{}", CONDITIONS[variant as usize])),
@@ -159,12 +168,18 @@ impl WordMachine for AArch64 {
             }
             "down" => word.put((2 * bits - value as u32) << 16, format_args!("#{value}")),
             "lanes" => word.put(1 << order << 16, format_args!("")),
-            "table" => word.put(u32::from(instruction.registers[LEFT].number()) << 5, format_args!("{{v{}.16b}}", instruction.registers[LEFT].number())),
+            "table" => word.put(
+                u32::from(instruction.registers[LEFT].number()) << 5,
+                format_args!("{{v{}.16b}}", instruction.registers[LEFT].number()),
+            ),
             "widen" => {
                 let [to, from] = [RESULT, LEFT].map(|field| u32::from(instruction.registers[field].number()));
                 let halves = [["8b", "4h", "2s"], ["16b", "8h", "4s"]][value as usize][order as usize];
                 let (suffix, whole) = (["", "2"][value as usize], ARRANGEMENTS[order as usize + 1]);
-                word.put((value as u32) << 30 | bits << 16 | from << 5 | to, format_args!("{suffix} v{to}.{whole}, v{from}.{halves}, #0"));
+                word.put(
+                    (value as u32) << 30 | bits << 16 | from << 5 | to,
+                    format_args!("{suffix} v{to}.{whole}, v{from}.{halves}, #0"),
+                );
             }
             _ => {
                 let (kind, text) = relocation(&placeholder[1..]);
@@ -197,7 +212,7 @@ fn every_form_agrees_with_the_assembler() {
             samples.extend(match () {
                 () if has("{memory}") => {
                     let scale = size.ilog2() as u8;
-                    let indexed = [with(0, 0, 0), with(0, scale, 0), with(SIGNED_WORD_INDEX, scale, 0), with(UNSIGNED_WORD_INDEX, 0, 0)];
+                    let indexed = [with(0, 0, 0), with(0, scale, 0), with(6, scale, 0), with(2, 0, 0)];
                     [indexed, [at(0, 4095 * step), at(0, -3), at(POST_INDEX, -16), at(PRE_INDEX, 255)]].concat()
                 }
                 () if has("{pair}") => vec![at(0, 63 * step), at(POST_INDEX, -step), at(PRE_INDEX, -64 * step)],

@@ -138,8 +138,8 @@ crate::word_forms! {
     TRAP      "teq $0, $0"                [0x00000034] Branch, STOPS | BARRIER;
     GROW      "dsubu $29, $29, {t}"       [0x03a0e82f] Integer, BARRIER;
     SYNC      "sync"                      [0x0000000f] Store, BARRIER;
-    CAS       "sync; ll {r}, 0({s}); bne {again}, {t}, .+20; or $1, $0, {i}; sc $1, 0({s}); beq $1, $0, .-16; nop; sync"
+    CAS       "sync; 1: ll {r}, 0({s}); bne {again}, {t}, 2f; or $1, $0, {i}; sc $1, 0({s}); beq $1, $0, 1b; nop; 2: sync"
               [0x0000000f, 0xc0000000, 0x14000004, 0x00000825, 0xe0010000, 0x1020fffb, 0, 0x0000000f] Store, BARRIER;
-    DCAS      "sync; lld {r}, 0({s}); bne {again}, {t}, .+20; or $1, $0, {i}; scd $1, 0({s}); beq $1, $0, .-16; nop; sync"
+    DCAS      "sync; 1: lld {r}, 0({s}); bne {again}, {t}, 2f; or $1, $0, {i}; scd $1, 0({s}); beq $1, $0, 1b; nop; 2: sync"
               [0x0000000f, 0xd0000000, 0x14000004, 0x00000825, 0xf0010000, 0x1020fffb, 0, 0x0000000f] Store, BARRIER;
 }

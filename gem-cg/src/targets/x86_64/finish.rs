@@ -4,7 +4,7 @@ use super::forms::*;
 use super::registers::*;
 use crate::instruction::field::{BASE, INDEX, LEFT, RESULT, RIGHT};
 use crate::instruction::trait_of::{IMPLICIT, READS_FLAGS, WRITES_FLAGS};
-use crate::instruction::{Form, Instruction, Reference};
+use crate::instruction::{Instruction, Reference};
 use crate::register::{Class, Register};
 
 fn copy(model: &Instruction, size: u8, to: Register, from: Register, out: &mut Vec<Instruction>) {
@@ -28,7 +28,9 @@ pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
     match instruction.form {
         MOVE => return copy(&instruction, size, result, left, out),
         ZEROS => return out.push(clear(&instruction, result)),
-        SUM if instruction.has_memory || right != Register::NONE && (result == left || result == right) => instruction.form = ADD,
+        SUM if instruction.has_memory || right != Register::NONE && (result == left || result == right) => {
+            instruction.form = ADD
+        }
         SUM if right != Register::NONE => return out.push(address(left, right, 0)),
         SUM if result != left => return out.push(address(left, Register::NONE, instruction.immediate)),
         SUM if instruction.immediate == 128 => (instruction.form, instruction.immediate) = (SUB_I, -128),
@@ -37,7 +39,10 @@ pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
         SHL_I if size >= 4 && result != left && matches!(instruction.immediate, 2 | 3) => {
             return out.push(Instruction { scale: instruction.immediate as u8, ..address(Register::NONE, left, 0) });
         }
-        SHL_I if instruction.immediate == 1 && result == left => instruction = instruction.sibling(ADD, size).with(RESULT, left).with(LEFT, left).with(RIGHT, left),
+        SHL_I if instruction.immediate == 1 && result == left => {
+            instruction = instruction.sibling(ADD, size).with(RESULT, left).with(LEFT, left).with(RIGHT, left)
+        }
+        MOVD_IN if instruction.has_memory => instruction.form = MOVS,
         DIV => out.push(clear(&instruction, RDX)),
         IDIV => out.push(instruction.sibling(if size == 8 { CQO } else { CDQ }, size)),
         // These keep the upper lanes, and would wait for whatever last wrote them.
@@ -52,7 +57,11 @@ pub fn finish(mut instruction: Instruction, out: &mut Vec<Instruction>) {
                 out.push(Instruction { form: MOV, variant: 0, ..instruction.with(LEFT, Register::NONE) });
             }
             let variant = instruction.variant ^ u8::from(instruction.form == CMOV);
-            instruction = instruction.sibling(instruction.form, size).with(RESULT, result).with(RIGHT, left).with_variant(variant);
+            instruction = instruction
+                .sibling(instruction.form, size)
+                .with(RESULT, result)
+                .with(RIGHT, left)
+                .with_variant(variant);
         } else {
             copy(&instruction, size, result, left, out);
         }
@@ -106,9 +115,12 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
                 }
             }
             // Clearing the register before the comparison is quicker than extending the byte after it.
-            SET if matches!(later.first(), Some(next) if next.form == MOVZX_8 && !next.has_memory && next.registers[RIGHT] == result) => {
+            SET if matches!(later.first(), Some(next) if next.form == MOVZX_8 && !next.has_memory && next.registers[RIGHT] == result) =>
+            {
                 let wide = later[0].registers[RESULT];
-                if let Some(test) = earlier.last_mut().filter(|test| matches!(test.form, CMP | CMP_I | TEST | TEST_I | UCOMISS | UCOMISD))
+                if let Some(test) = earlier
+                    .last_mut()
+                    .filter(|test| matches!(test.form, CMP | CMP_I | TEST | TEST_I | UCOMISS | UCOMISD))
                     && !mentions(test, wide)
                     && (wide == result || later[0].variant == super::actions::LAST_USE)
                 {
@@ -119,7 +131,12 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
                 }
             }
             MOV if !current.has_memory && current.size == 8 && left == Register::NONE => {
-                let undoes = |last: &Instruction| last.form == MOV && last.size == 8 && !last.has_memory && last.registers[..3] == [right, left, result];
+                let undoes = |last: &Instruction| {
+                    last.form == MOV
+                        && last.size == 8
+                        && !last.has_memory
+                        && last.registers[..3] == [right, left, result]
+                };
                 if earlier.last().is_some_and(undoes) {
                     (current.form, has_gaps) = (NOTHING, true);
                 }
@@ -141,10 +158,11 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
 /// Whether the last of `earlier` to change the flags left those of a test of `register`, as far as they are wanted.
 fn sets_flags_for(earlier: &[Instruction], register: Register, size: u8, wanted: Wanted) -> bool {
     const MOST_BETWEEN: usize = 4;
-    let keeps = |between: &&Instruction| {
-        !has(between.form, WRITES_FLAGS | IMPLICIT) && between.registers[RESULT] != register
+    let keeps =
+        |between: &&Instruction| !has(between.form, WRITES_FLAGS | IMPLICIT) && between.registers[RESULT] != register;
+    let Some(setter) = earlier.iter().rev().take(MOST_BETWEEN + 1).find(|between| !keeps(between)) else {
+        return false;
     };
-    let Some(setter) = earlier.iter().rev().take(MOST_BETWEEN + 1).find(|between| !keeps(between)) else { return false };
     let is_alike = match setter.form {
         AND | AND_I | OR | OR_I | XOR | XOR_I => true,
         ADD | ADD_I | SUB | SUB_I | NEG => wanted == Wanted::ZeroOrSign,

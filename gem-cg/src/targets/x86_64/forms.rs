@@ -70,7 +70,7 @@ pub struct Row {
     /// The bytes of the `rm` operand if it is narrower than the operation, else 0.
     pub source_size: u8,
     /// Which of `reg` and `rm` are vector registers.
-    #[cfg_attr(not(test), expect(dead_code))]
+    #[cfg_attr(not(test), allow(dead_code))]
     pub vectors: (bool, bool),
 }
 
@@ -204,7 +204,7 @@ forms! {
     SAR_I            "sar#"       Change(7), Any,    [0xc1],                   Byte,  Tied,     0, NEITHER, FLAGS;
     SAR              "sar# %cl,"  Change(7), Any,    [0xd3],                   No,    Tied,     0, NEITHER, FLAGS | IMPLICIT;
 
-    XCHG             "xchg#"      Load,      Any,    [0x87],                   No,    Tied,     0, NEITHER, STORES | BARRIER;
+    XCHG             "xchg#"      Save,      Any,    [0x87],                   No,    Tied,     0, NEITHER, STORES | BARRIER;
     XADD             "lock xadd#" Save,      Any,    [0xf0, 0x0f, 0xc1],       No,    Tied,     0, NEITHER, UPDATE | BARRIER;
     CMPXCHG          "lock cmpxchg#" Save,   Any,    [0xf0, 0x0f, 0xb1],       No,    Free,     0, NEITHER, UPDATE | BARRIER;
     MFENCE           "mfence"     Bare,      Fixed,  [0x0f, 0xae, 0xf0],       No,    Free,     0, NEITHER, BARRIER;
