@@ -32,7 +32,8 @@ pub struct Case {
 
 fn options(mut dice: Dice, pruner: &mut Pruner) -> Options {
     let mut options = Options::new(if dice.chance(30) { Level::O2 } else { dice.pick(&LEVELS) });
-    options.verify_each = true;
+    // It takes a third of the time, and broken IL mostly shows without it.
+    options.verify_each = dice.child(1000).chance(25);
     let names = gem_opt::pass_names();
     if dice.chance(40) {
         // Few passes find anything to do before these.

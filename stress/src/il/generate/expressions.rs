@@ -113,16 +113,19 @@ impl Generator<'_, '_, '_> {
                 let other = self.integer(form.result, 7);
                 operands[1] = self.builder.select(is_unsafe, other, operands[1]);
             }
-            FloatToSigned | FloatToUnsigned => {
-                let is_signed = form.operator == FloatToSigned;
+            FloatToSigned | FloatToUnsigned | DoublesToWords => {
+                let is_signed = form.operator != FloatToUnsigned;
                 let limit = 2f64.powi(form.result.lane().bits() as i32 - i32::from(is_signed));
                 let [low, high] = [if is_signed { -limit } else { -1.0 }, limit].map(|bound| {
                     let bound = self.builder.float(form.operands[0].lane(), bound);
                     if form.result.is_vector() { self.builder.splat(bound) } else { bound }
                 });
-                let (above, below) = (self.compare(Less, low, operands[0]), self.compare(Less, operands[0], high));
-                let (fits, zero) = (self.builder.binary(And, above, below), self.builder.literal(form.operands[0], 0));
-                operands[0] = self.builder.select(fits, operands[0], zero);
+                for operand in operands {
+                    let (above, below) = (self.compare(Less, low, *operand), self.compare(Less, *operand, high));
+                    let (fits, zero) =
+                        (self.builder.binary(And, above, below), self.builder.literal(form.operands[0], 0));
+                    *operand = self.builder.select(fits, *operand, zero);
+                }
             }
             Bitcast => operands[0] = self.without_nan(operands[0]),
             CopySign => operands[1] = self.without_nan(operands[1]),
