@@ -37,6 +37,24 @@ loop: %i = phi.i64 start: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_records(%p: no_alias ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
+    %x = mul %i, 12; %pi = offset %p, %x; %qi = offset %q, %x; copy %pi, %qi, 12
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
+routine @stays_records_that_may_overlap(%p: ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
+    %x = mul %i, 12; %pi = offset %p, %x; %qi = offset %q, %x; copy overlapping %pi, %qi, 12
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @stays_smear_up(%p: ptr, %n: i64) {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -81,6 +99,19 @@ b1:
 b2:
     return
 }
+routine @fires_records(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b2
+b1:
+    %1 = mul %p2, 12
+    copy %p0, %p1, %1
+    return
+b2:
+    return
+}
+; replace-idioms, line 0: replaced the stores of a loop by a block operation
+; final-values, line 0: replaced a loop by its final values
 ; replace-idioms, line 0: replaced the stores of a loop by a block operation
 ; final-values, line 0: replaced a loop by its final values
 ; replace-idioms, line 0: replaced the stores of a loop by a block operation

@@ -59,7 +59,7 @@ b3:
     %15 = offset %p0, %14
     store %15, %13
     %16 = add nsw %4, 4
-    %17 = add nuw %3, 4
+    %17 = add nsw nuw %3, 4
     %18 = ne %17, %1
     branch %18, b3, b4
 b4:

@@ -108,6 +108,15 @@ loop: %i = phi.i64 start: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_mirrored(%p: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
+    %x = mul %i, -4; %pi = offset %p, %x; %v = fetch.i32 %pi; %k = trunc.i32 %i; %w = add %v, %k; store %pi, %w
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @stays_float_sum(%p: ptr, %n: i64) -> f32 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -155,7 +164,7 @@ b3:
     %17 = add %14, [3, 3, 3, 3]
     store %15+4, %16
     store %15+20, %17
-    %18 = add nuw %10, 8
+    %18 = add nsw nuw %10, 8
     %19 = ne %18, %1
     branch %19, b3, b4
 b4:
@@ -198,7 +207,7 @@ b3:
     %7 = fetch.i16x8 %6
     %8 = mul_add_pairs %7, [1, 1, 1, 1, 1, 1, 1, 1]
     %9 = add %4, %8
-    %10 = add nuw %3, 8
+    %10 = add nsw nuw %3, 8
     %11 = ne %10, %1
     branch %11, b3, b4
 b4:
@@ -257,7 +266,7 @@ b3:
     %15 = ushr %13, [1, 1, 1, 1, 1, 1, 1, 1]
     %16 = usaturate.i8x16 %14, %15
     store %7, %16
-    %17 = add nuw %3, 16
+    %17 = add nsw nuw %3, 16
     %18 = ne %17, %1
     branch %18, b3, b4
 b4:
@@ -312,7 +321,7 @@ b3:
     %15 = mul %13, [0.3, 0.3, 0.3, 0.3]
     store %11, %14
     store %11+16, %15
-    %16 = add nuw %3, 8
+    %16 = add nsw nuw %3, 8
     %17 = ne %16, %1
     branch %17, b3, b4
 b4:
@@ -359,7 +368,7 @@ b3:
     %9 = sum_distances %6, %8
     %10 = bitcast.i32x4 %9
     %11 = add %4, %10
-    %12 = add nuw %3, 16
+    %12 = add nsw nuw %3, 16
     %13 = ne %12, %1
     branch %13, b3, b4
 b4:
@@ -416,7 +425,7 @@ b3:
     %9 = fetch.i16x8 %8
     %10 = mul_add_pairs %7, %9
     %11 = add %4, %10
-    %12 = add nuw %3, 8
+    %12 = add nsw nuw %3, 8
     %13 = ne %12, %1
     branch %13, b3, b4
 b4:
@@ -489,7 +498,7 @@ b3:
     %25 = saturate.i16x8 %22, %23
     %26 = usaturate.i8x16 %24, %25
     store %4, %26
-    %27 = add nuw %3, 16
+    %27 = add nsw nuw %3, 16
     %28 = ne %27, %1
     branch %28, b3, b4
 b4:
@@ -544,7 +553,7 @@ b3:
     %16 = sub %14, [4503601774854144.0, 4503601774854144.0]
     store %8, %15
     store %8+16, %16
-    %17 = add nuw %3, 4
+    %17 = add nsw nuw %3, 4
     %18 = ne %17, %1
     branch %18, b3, b4
 b4:
@@ -641,7 +650,7 @@ b3:
     store %51+16, %55
     store %51+32, %56
     store %51+48, %57
-    %58 = add nuw %15, 32
+    %58 = add nsw nuw %15, 32
     %59 = ne %58, %2
     branch %59, b3, b4
 b4:
@@ -695,7 +704,7 @@ b3:
     %15 = add %13, %14
     %16 = extract %9, 3
     %17 = add %15, %16
-    %18 = add nuw %3, 4
+    %18 = add nsw nuw %3, 4
     %19 = ne %18, %1
     branch %19, b3, b4
 b4:
@@ -723,6 +732,54 @@ b7:
 b8:
     return 0.0
 }
+routine @fires_mirrored(%p0: ptr, %p1: i64) {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b8
+b1:
+    %1 = and %p1, -8
+    %2 = ne %1, 0
+    branch %2, b2, b5 chance 9375
+b2:
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %13
+    %4 = phi.i32x4 b2: [7, 6, 5, 4], b3: %10
+    %5 = mul %3, -4
+    %6 = offset %p0, %5
+    %7 = fetch.i32x4 %6-28
+    %8 = fetch.i32x4 %6-12
+    %9 = add %4, [-4, -4, -4, -4]
+    %10 = add %4, [8, 8, 8, 8]
+    %11 = add %7, %4
+    %12 = add %8, %9
+    store %6-28, %11
+    store %6-12, %12
+    %13 = add nsw nuw %3, 8
+    %14 = ne %13, %1
+    branch %14, b3, b4
+b4:
+    %15 = eq %1, %p1
+    branch %15, b7, b5 chance 5000
+b5:
+    %16 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %17 = phi.i64 b5: %16, b6: %23
+    %18 = mul %17, -4
+    %19 = offset %p0, %18
+    %20 = fetch.i32 %19
+    %21 = trunc.i32 %17
+    %22 = add %20, %21
+    store %19, %22
+    %23 = add nsw %17, 1
+    %24 = lt %23, %p1
+    branch %24, b6, b7 chance 5000
+b7:
+    return
+b8:
+    return
+}
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
@@ -734,5 +791,6 @@ b8:
 ; vectorize-loops, line 0: vectorized a loop, 32 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
 ; vectorize-loops, line 0: did not vectorize a loop: an access is not consecutive
+; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: did not vectorize a loop: each iteration needs a value of the one before
 ; vectorize-loops, line 0: did not vectorize a loop: an iteration may use memory that a near one writes
