@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use crate::parse::{Operation, Rule, Term};
 
 const COMMUTATIVE: &[&str] = &["Add", "Mul", "And", "Or", "Xor", "Equal", "NotEqual"];
-const COMPARISONS: &[&str] = &["Equal", "NotEqual", "Less", "LessEqual", "UnsignedLess", "UnsignedLessEqual"];
+const COMPARISONS: &[&str] =
+    &["Equal", "NotEqual", "Less", "LessEqual", "UnsignedLess", "UnsignedLessEqual", "AddOverflows"];
 const CONVERSIONS: &[&str] = &["SignExtend", "ZeroExtend", "Truncate", "Bitcast", "SignedToFloat", "FloatToFloat"];
 
 /// Each rule in each order of its commutative operands, with the name of its function.

@@ -101,6 +101,9 @@ impl Interval {
         if !is_ranged(source) {
             return all;
         }
+        if let Some(modulus) = floored_modulus(body, tuple).map(&mut of).filter(|modulus| modulus.low > 0) {
+            return Interval::new(0, modulus.high - 1).meet(all);
+        }
         let mut operand = |index: usize| of(body.operand(tuple, index));
         let first = operand(0);
         let found = match data.operator {
@@ -119,6 +122,18 @@ impl Interval {
         };
         found.meet(all)
     }
+}
+
+/// The `m` of `r < 0 ? r + m : r` with `r = rem x, m`, which is how a modulo that is never negative is written.
+fn floored_modulus(body: &Body, tuple: Tuple) -> Option<Tuple> {
+    let pair = |tuple: Tuple, operator| {
+        (body[tuple].operator == operator).then(|| [0, 1].map(|index| body.operand(tuple, index)))
+    };
+    let [condition, raised] = pair(tuple, Operator::Select)?;
+    let remainder = body.operand(tuple, 2);
+    let ([_, modulus], [tested, zero]) = (pair(remainder, Operator::Rem)?, pair(condition, Operator::Less)?);
+    let is_raised = [[remainder, modulus], [modulus, remainder]].contains(&pair(raised, Operator::Add)?);
+    (is_raised && tested == remainder && body.integer_value(zero) == Some(0)).then_some(modulus)
 }
 
 fn binary(data: &TupleData, left: Interval, right: Interval) -> Option<Interval> {

@@ -234,11 +234,13 @@ impl Walk<'_> {
                     facts.interval(body, second()).as_point().filter(|&mask| mask & mask.wrapping_add(1) == 0)?;
                 return facts.interval(body, first).lies_within(Interval::new(0, mask)).then_some(first);
             }
-            Min | Max => {
+            Min | Max | UnsignedMin | UnsignedMax
+                if matches!(data.operator, Min | Max) || is_natural(first) && is_natural(second()) =>
+            {
                 let orders = [[first, second()], [second(), first]];
                 return Some(
                     orders.into_iter().find(|&[low, high]| facts.is_at_most(body, low, high, 0))?
-                        [usize::from(data.operator == Max)],
+                        [usize::from(matches!(data.operator, Max | UnsignedMax))],
                 );
             }
             Abs => return is_natural(first).then_some(first),

@@ -27,6 +27,18 @@ entry: %positive = lt 0, %a; branch %positive, inside, done
 inside: %r = rem %a, 10; %masked = and %r, 15; return %masked
 done: return 0
 }
+routine @fires_floored_modulo(%a: i32) -> i32 {
+    %r = rem %a, 10; %negative = lt %r, 0; %raised = add %r, 10; %m = select %negative, %raised, %r
+    %ok = ult %m, 10; check %ok, @fail, 1
+    return %m
+}
+routine @stays_remainder_raised_too_little(%a: i32) -> i32 {
+    %r = rem %a, 10; %negative = lt %r, 0; %raised = add nsw %r, 8; %m = select %negative, %raised, %r
+    %ok = ult %m, 10; check %ok, @fail, 1
+    return %m
+}
+routine @fires_unsigned_bound(%a: i32) -> i32 { %low = and %a, 3; %least = umin %low, 3; return %least }
+routine @stays_unsigned_bound_of_a_negative(%a: i8) -> i32 { %wide = sext.i32 %a; %least = umin %wide, 200; return %least }
 ; expect:
 routine @fires_index_below_length(%p0: ptr, %p1: i64) {
 b0:
@@ -64,5 +76,19 @@ b1:
 b2:
     return 0
 }
+routine @fires_floored_modulo(%p0: i32) -> i32 {
+b0:
+    %0 = rem %p0, 10
+    %1 = lt %0, 0
+    %2 = add nsw %0, 10
+    %3 = select %1, %2, %0
+    return %3
+}
+routine @fires_unsigned_bound(%p0: i32) -> i32 {
+b0:
+    %0 = and %p0, 3
+    return %0
+}
+; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail

@@ -31,6 +31,7 @@ const FAILURES: &[(&str, &str)] = &[
     ("new(p); dispose(p); p^.k := one", "the pointer is nil"),
     ("case zero of 1: end", "no case has this value"),
     ("small := [zero]", "set member out of range"),
+    ("all := [zero]; small := [1] + all - [2]", "set member out of range"),
     ("all := [1..zero + 256]", "set member out of range"),
     ("write(sqrt(zero - 1))", "`sqrt` of a negative number"),
     ("write(ln(zero))", "`ln` of a number that is not positive"),

@@ -26,15 +26,22 @@ fn constant_member((low, high): &Member) -> Option<Bounds> {
 
 impl Emitter<'_, '_> {
     pub(super) fn set_value(&mut self, expression: &Expression) -> Words {
+        self.set_within(expression, STORABLE)
+    }
+
+    /// The members that constructors surely put in the value are checked to lie within `allowed`.
+    fn set_within(&mut self, expression: &Expression, allowed: Bounds) -> Words {
         match &expression.kind {
-            ExpressionKind::Set(members) => self.construct(members),
+            ExpressionKind::Set(members) => self.construct(members, allowed),
             ExpressionKind::Binary(operator, _, left, right) => {
-                let (left, right) = (self.set_value(left), self.set_value(right));
+                let allowed = if *operator == Binary::Add { allowed } else { STORABLE };
+                let (left, right) = (self.set_within(left, allowed), self.set_within(right, allowed));
                 std::array::from_fn(|word| self.combine(*operator, left[word], right[word]))
             }
             ExpressionKind::Convert(operand) => {
-                let (words, allowed) = (self.set_value(operand), self.base_bounds(expression.ty));
-                if !allowed.covers(self.possible_members(operand)) {
+                let allowed = self.base_bounds(expression.ty);
+                let words = self.set_within(operand, allowed);
+                if !allowed.covers(self.unchecked_members(operand)) {
                     self.at(operand.span);
                     self.check(Fault::SetMember, |emitter| {
                         let allowed = std::array::from_fn(|word| emitter.word(mask(allowed, word)));
@@ -140,17 +147,17 @@ impl Emitter<'_, '_> {
         self.builder.binary(Operator::And, is_inside, is_set)
     }
 
-    fn construct(&mut self, members: &[Member]) -> Words {
-        let storable = |member: &Member| constant_member(member).filter(|&range| STORABLE.covers(range));
+    fn construct(&mut self, members: &[Member], allowed: Bounds) -> Words {
+        let storable = |member: &Member| constant_member(member).filter(|&range| allowed.covers(range));
         let constant = |word| members.iter().filter_map(storable).fold(0, |bits, range| bits | mask(range, word));
         let mut words: Words = std::array::from_fn(|word| self.word(constant(word)));
         for member in members.iter().filter(|member| storable(member).is_none()) {
             let ((low, high), possible) = (self.member_values(member), self.member_bounds(member));
-            if !STORABLE.covers(possible) {
+            if !allowed.covers(possible) {
                 self.at(member.0.span);
-                self.check(Fault::SetMember, |emitter| emitter.is_storable(low, high.unwrap_or(low)));
+                self.check(Fault::SetMember, |emitter| emitter.lies_within(low, high.unwrap_or(low), allowed));
             }
-            for word in (0..WORDS).filter(|&word| mask(possible, word) != 0) {
+            for word in (0..WORDS).filter(|&word| mask(possible, word) & mask(allowed, word) != 0) {
                 let bits = self.member_bits(low, high, 64 * word as i32);
                 words[word] = self.builder.binary(Operator::Or, words[word], bits);
             }
@@ -162,13 +169,13 @@ impl Emitter<'_, '_> {
         (self.value(low), high.as_ref().map(|high| self.value(high)))
     }
 
-    fn is_storable(&mut self, low: Tuple, high: Tuple) -> Tuple {
-        let low_fits = self.is_among(low, &[STORABLE]);
+    fn lies_within(&mut self, low: Tuple, high: Tuple, allowed: Bounds) -> Tuple {
+        let low_fits = self.is_among(low, &[allowed]);
         if low == high {
             return low_fits;
         }
         let (high_fits, is_empty) =
-            (self.is_among(high, &[STORABLE]), self.builder.compare(Comparison::Greater, low, high));
+            (self.is_among(high, &[allowed]), self.builder.compare(Comparison::Greater, low, high));
         let both_fit = self.builder.binary(Operator::And, low_fits, high_fits);
         self.builder.binary(Operator::Or, both_fit, is_empty)
     }
@@ -208,6 +215,17 @@ impl Emitter<'_, '_> {
     fn compare_with_empty(&mut self, comparison: Comparison, words: Words) -> Tuple {
         let any = words[1..].iter().fold(words[0], |any, &word| self.builder.binary(Operator::Or, any, word));
         self.compare_with(comparison, any, 0)
+    }
+
+    /// Those of the possible members that [`set_within`](Self::set_within) does not check.
+    fn unchecked_members(&self, set: &Expression) -> Bounds {
+        match &set.kind {
+            ExpressionKind::Set(_) => Bounds::NONE,
+            ExpressionKind::Binary(Binary::Add, _, left, right) => {
+                self.unchecked_members(left).hull(self.unchecked_members(right))
+            }
+            _ => self.possible_members(set),
+        }
     }
 
     /// The members that a set expression can have by the types in it.
