@@ -229,6 +229,7 @@ operators! {
     #[doc(hidden)] MulAddPairs "mul_add_pairs" (Is(Type::I16x8), First) -> T::of(&[Type::I32x4]), Nothing, PURE | COMMUTATIVE, "Lane `i` is the sum of the signed products of lanes `2i` and of lanes `2i + 1`.";
     #[doc(hidden)] SumDistances "sum_distances" (Is(Type::I8x16), First) -> T::of(&[Type::I64x2]), Nothing, PURE | COMMUTATIVE, "For each half, the sum of the distances between its unsigned lanes.";
     #[doc(hidden)] DoublesToWords "doubles_to_words" (Is(Type::F64x2), First) -> T::of(&[Type::I32x4]), Nothing, PURE, "`float_to_int` of the lanes of the first and then the second vector.";
+    #[doc(hidden)] Prefetch "prefetch" (POINTER) -> T::VOID, Nothing, EFFECT, "Hints that the address, which need not be valid, will soon be read.";
 
     #[doc(hidden)] Forward "forward" (Same) -> T::ANY, Nothing, TRANSIENT, "A tuple that was replaced by its operand.";
     #[doc(hidden)] Removed "removed" () -> T::ANY, Nothing, TRANSIENT, "A tuple that was deleted.";

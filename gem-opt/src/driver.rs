@@ -107,7 +107,7 @@ impl Worker {
                 changed = timed(options, &mut report, pass.name, || run(body, &mut context));
                 context.invalidate(changed);
                 if changed != Changed::Nothing {
-                    settled.clear();
+                    settled.retain(|&name| name == "simplify" && pipeline::TIDYING.contains(&pass.name));
                 }
                 settled.push(pass.name);
             }

@@ -142,7 +142,13 @@ const PIPELINE: &[Pass] = &[
     pass("mark-tail-calls",     flow::tail_calls::mark,             FULL),
     pass("materialize",         loops::materialize::run,            BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
+    pass("delay-steps",         scalar::steps::delay,               FULL),
+    pass("share-edges",         flow::edges::share,                 BASIC),
 ];
+
+/// Passes whose changes give `simplify` too little to do to run it again.
+pub(crate) const TIDYING: &[&str] =
+    &["remove-dead", "clean-flow", "remove-dead-stores", "hoist-heads", "form-switches"];
 
 /// The names of all passes, in the order in which they first run.
 pub fn pass_names() -> Vec<&'static str> {

@@ -169,7 +169,8 @@ impl Lowering<'_> {
         self.split_phis(block);
         for (index, &tuple) in tuples.iter().enumerate() {
             self.position = self.body[tuple].position;
-            if self.body[tuple].flags.has(Flags::TAIL | Flags::MUST_TAIL) && self.try_tail_call(tuple, &tuples[index + 1..])
+            if self.body[tuple].flags.has(Flags::TAIL | Flags::MUST_TAIL)
+                && self.try_tail_call(tuple, &tuples[index + 1..])
             {
                 return;
             }
@@ -193,7 +194,8 @@ impl Lowering<'_> {
         let first = if data.operator.arity() > 0 { self.body[data.raw[0]].ty } else { Type::Void };
         match data.operator {
             Jump | Branch | Unreachable | Trap | TableJump | MachineCall | MachineStep | Fence => Fate::Stays,
-            Forward | Removed => Fate::Done,
+            Prefetch if self.unit.target.is_native(self.body, &data, first) => Fate::Stays,
+            Forward | Removed | Prefetch => Fate::Done,
             Offset => {
                 self.body[tuple].operator = Add;
                 Fate::Stays

@@ -308,6 +308,11 @@ impl Builder<'_> {
         self.atomic(Operator::Fence, Type::Void, &[], ordering);
     }
 
+    /// Hints that the memory at `address` will soon be read. The address need not be valid.
+    pub fn prefetch(&mut self, address: Tuple) {
+        self.emit_plain(Operator::Prefetch, Type::Void, &[address]);
+    }
+
     /// The address of `size` new bytes, an `I64`, that last until the routine returns or the stack is restored.
     pub fn stack_allocate(&mut self, size: Tuple, alignment: u32) -> Tuple {
         self.check_alignment(alignment);

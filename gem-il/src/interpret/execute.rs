@@ -45,7 +45,7 @@ impl<'m> Interpreter<'m> {
             Unreachable => return Err(self.undefined("control reached a point that was promised to be unreachable")),
             Trap => return Err(self.fault(FaultKind::Trap, "the program trapped".into())),
             Caught => u128::from(self.caught[data.immediate as usize]).into(),
-            NoAlias | Materialize | Opaque => self.value(frame, data.raw[0]),
+            NoAlias | Materialize | Opaque | Prefetch => self.value(frame, data.raw[0]),
             Result => self.values[self.result_slots(frame, data.raw[0]) + data.immediate as usize],
             operator if operator.is_pure() => self.compute(frame, data)?,
             _ => self.access_memory(host, frame, data)?.into(),

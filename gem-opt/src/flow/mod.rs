@@ -2,6 +2,7 @@
 
 pub(crate) mod chains;
 pub(crate) mod clean;
+pub(crate) mod edges;
 pub(crate) mod switches;
 pub(crate) mod tables;
 pub(crate) mod tail_calls;

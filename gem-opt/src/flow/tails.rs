@@ -160,7 +160,11 @@ impl Merger {
             };
             for distance in 0..length {
                 let model = at(leader, distance)?;
-                saved += weight(body, model) as i32;
+                saved += if body[model].operator == Operator::Call {
+                    body.raw_operands(model).len() as i32
+                } else {
+                    weight(body, model) as i32
+                };
                 for index in 0..body.raw_operands(model).len() {
                     if !compare(&|block, _| at(block, distance).map_or(model, |tuple| body.raw_operands(tuple)[index]))?
                     {

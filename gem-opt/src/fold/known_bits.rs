@@ -3,7 +3,7 @@
 //! Cost: constant, since the search stops at a fixed depth.
 
 use gem_il::internal::Body;
-use gem_il::{Operator, Tuple, Type};
+use gem_il::{Flags, Operator, Tuple, Type};
 
 use super::rewriter::{greatest, least, mask, unsigned};
 
@@ -99,6 +99,7 @@ fn search(body: &Body, value: Tuple, depth: u32, trusts_phis: bool) -> Known {
         UnsignedDiv => Known::at_most(limit(operand(0)) as u64 / unsigned(operand(1).ones, ty).max(1)),
         UnsignedRem => Known::at_most((limit(operand(1)) as u64).saturating_sub(1)),
         UnsignedMin => Known::at_most(limit(operand(0)).min(limit(operand(1))) as u64),
+        LeadingZeros | TrailingZeros if data.flags.has(Flags::NONZERO) => Known::at_most((ty.bits() - 1).into()),
         LeadingZeros | TrailingZeros | CountOnes => Known::at_most(ty.bits().into()),
         ZeroExtend => operand(0).map(|bits| unsigned(bits, body[body.resolve(data.raw[0])].ty) as i64),
         SignExtend | Truncate => operand(0),

@@ -60,7 +60,7 @@ impl Aliases {
         use Operator::*;
         let data = &body[tuple];
         match data.operator {
-            Fetch | CopyMemory | FillMemory | CompareMemory | Forward | Removed => {}
+            Fetch | CopyMemory | FillMemory | CompareMemory | Prefetch | Forward | Removed => {}
             Offset | NoAlias | Materialize | Select if data.ty == Type::Ptr => self.derived.push(tuple),
             Store => self.leak(body, body.resolve(data.raw[1]), LOST),
             Call => self.visit_call(unit, body, tuple),

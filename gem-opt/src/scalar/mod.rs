@@ -6,3 +6,4 @@ pub(crate) mod division;
 pub(crate) mod partial;
 pub(crate) mod phis;
 pub(crate) mod reassociate;
+pub(crate) mod steps;

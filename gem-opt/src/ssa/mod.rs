@@ -12,6 +12,7 @@ pub(crate) mod renamer;
 mod slices;
 
 use gem_il::internal::Body;
+use gem_il::{Operator, Type};
 
 use crate::context::{Changed, Context};
 
@@ -30,7 +31,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     }
     let dominators = context.dominators(body);
     context.with_scratch(|scratch: &mut Scratch, context| {
-        let mut changed = Changed::Nothing;
+        let (machine, mut changed) = (context.unit.machine, Changed::Nothing);
+        scratch.slices.has_vectors =
+            machine.cost(Operator::Fetch, Type::I64x2).is_some() && machine.has_unaligned_access(Type::I64x2);
         for _ in 0..ROUNDS {
             if !scratch.slices.find(context.unit.module, body, dominators.reverse_postorder()) {
                 break;

@@ -106,6 +106,8 @@ pub(super) struct Slices {
     /// The destination, source and size of each copy and fill that touches a local.
     copies: Vec<([Spot; 2], u32)>,
     pub variables: u32,
+    /// Whether the machine moves 16 bytes at once, whatever their alignment.
+    pub has_vectors: bool,
 }
 
 impl Slices {
@@ -233,6 +235,14 @@ impl Slices {
             if let Some(cut) = self.cuts.get_mut(from.local).filter(|cut| !cut.stays) {
                 cut.stays = size as usize > 8 * MOST_COPIED;
                 if !cut.stays {
+                    // A buffer that is only copied whole passes through vector registers.
+                    if self.has_vectors && cut.slices.is_empty() && size.is_multiple_of(16) {
+                        cut.slices.extend(
+                            (0..size)
+                                .step_by(16)
+                                .map(|start| Slice { start: from.offset as u32 + start, ty: Type::I64x2 }),
+                        );
+                    }
                     cut.fill_gaps(from.offset as u32, from.offset as u32 + size);
                     self.hand_over(from, to, size);
                 }

@@ -73,6 +73,7 @@ impl Lowering<'_, '_, '_, '_> {
                 let size = builder.integer(il::Type::I64, self.unit.context.session.target().va_list_size.into());
                 builder.copy(values[0], values[1], size, 8);
             }
+            Intrinsic::Prefetch => builder.prefetch(values[0]),
             Intrinsic::Barrier => builder.fence(Ordering::Relaxed),
             Intrinsic::Fence(order) if order != Order::Relaxed => builder.fence(ordering(order)),
             Intrinsic::AtomicStore(order) => {

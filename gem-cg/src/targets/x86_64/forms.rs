@@ -207,6 +207,7 @@ forms! {
     XCHG             "xchg#"      Save,      Any,    [0x87],                   No,    Tied,     0, NEITHER, STORES | BARRIER;
     XADD             "lock xadd#" Save,      Any,    [0xf0, 0x0f, 0xc1],       No,    Tied,     0, NEITHER, UPDATE | BARRIER;
     CMPXCHG          "lock cmpxchg#" Save,   Any,    [0xf0, 0x0f, 0xb1],       No,    Free,     0, NEITHER, UPDATE | BARRIER;
+    PREFETCH         "prefetcht0" Read(1),   Fixed,  [0x0f, 0x18],             No,    Free,     0, NEITHER, 0;
     MFENCE           "mfence"     Bare,      Fixed,  [0x0f, 0xae, 0xf0],       No,    Free,     0, NEITHER, BARRIER;
 
     JCC              "j?"         Special,   Fixed,  [],                       No,    Free,     0, NEITHER, BRANCH | READS_FLAGS;

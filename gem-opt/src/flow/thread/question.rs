@@ -47,8 +47,11 @@ impl Question {
         }
     }
 
-    /// Whether a phi, and constants, decide the subject.
+    /// Whether a phi, and constants, decide the subject or an unsigned bound.
     pub fn hangs_on_phi(self, body: &Body) -> bool {
+        if matches!(self, Question::Holds(test) if !test.is_signed && body[test.right].operator == Operator::Phi) {
+            return true;
+        }
         let inner = |&tuple: &Tuple| {
             let data = &body[tuple];
             let is_unary = data.operator.arity() == 1
@@ -105,6 +108,11 @@ impl Question {
             Question::ValueOf(subject) => return body.integer_value(subject),
             Question::Holds(comparison) => comparison,
         };
+        // No unsigned number is below zero.
+        let extreme = if comparison.relation == Relation::Less { comparison.right } else { comparison.left };
+        if !comparison.is_signed && body.integer_value(extreme) == Some(0) {
+            return Some(i64::from(comparison.relation == Relation::LessEqual));
+        }
         let (left, right) = (&body[comparison.left], body.integer_value(comparison.right)?);
         let differs = match left.operator {
             Operator::Literal => {
