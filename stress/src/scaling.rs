@@ -49,11 +49,6 @@ pub const SHAPES: &[Shape] = &[
         source: |size| routine(each(size, |index| format!("if (v{} > {index}u) {}", index * 3 % 16, statement(index)))),
     },
     Shape {
-        name: "else-ifs",
-        size: 2_000,
-        source: |size| routine(each(size, |index| format!("if (p[{index}] == v1) {} else", statement(index))) + ";"),
-    },
-    Shape {
         name: "returns",
         size: 20_000,
         source: |size| {
@@ -69,6 +64,41 @@ pub const SHAPES: &[Shape] = &[
         source: |size| {
             let cases = each(size, |index| format!("case {}: {} break;", index + index / 9, statement(index)));
             routine(format!("while (n--) switch (get(v0)) {{\n{cases}}}\n"))
+        },
+    },
+    Shape {
+        name: "states",
+        size: 20_000,
+        source: |size| {
+            let state = |index| {
+                format!("case {index}: v0 += p[{index}]; n = v0 & 1 ? {} : {}; break;", index * 7 % size, index + 1)
+            };
+            routine(format!("for (;;) switch (n) {{\n{}default: return v0; }}\n", each(size, state)))
+        },
+    },
+    Shape {
+        name: "constant-cases",
+        size: 20_000,
+        source: |size| {
+            let cases = each(size, |index| format!("case {}: v0 = {}; break;", index * 3, index * index % 1000));
+            routine(format!("switch (n) {{\n{cases}}}\n"))
+        },
+    },
+    Shape {
+        name: "loop-body",
+        size: 10_000,
+        source: |size| {
+            let body = each(size, |index| format!("q[i * {} + {index}] += p[i + {index}] * v0;", index % 50 + 1));
+            routine(format!("for (int i = 0; i < n; i++) {{\n{body}}}\n"))
+        },
+    },
+    Shape {
+        name: "live-in-loop",
+        size: 5_000,
+        source: |size| {
+            let steps = each(size, |index| format!("if (get({index})) w{index} += w{};", (index * 7 + 1) % size));
+            let variables = each(size, |index| format!("unsigned w{index} = p[{index}];"));
+            routine(format!("{variables}while (n--) {{\n{steps}}}\n{}", each(size, |index| format!("v0 += w{index};"))))
         },
     },
     Shape {

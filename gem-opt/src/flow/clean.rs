@@ -6,6 +6,7 @@
 
 use gem_il::internal::{Block, Body, Table};
 use gem_il::{Flags, Operator, Tuple};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{sole_operand, switches};
@@ -158,6 +159,14 @@ impl Cleaner {
         self.edges_from[to].1 as usize
     }
 
+    /// Likewise `Body::predecessor_index`.
+    fn predecessor_index(&mut self, body: &Body, from: Block, to: Block) -> usize {
+        if body[to].predecessors.get(self.edges_to[from].1 as usize) != Some(&from) {
+            body[to].predecessors.iter().zip(0..).for_each(|(&from, index)| self.edges_to[from] = (to, index));
+        }
+        self.edges_to[from].1 as usize
+    }
+
     /// Merges the edges of a branch or switch that reach one block with the same values, directly or through an empty one.
     fn merge_like_edges(&mut self, body: &mut Body, block: Block) -> bool {
         let operator = body[body.terminator(block)].operator;
@@ -168,13 +177,18 @@ impl Cleaner {
             return false;
         }
         successors.iter().zip(0..).for_each(|(&to, index)| self.edges_from[to] = (block, index));
+        let mut own_edges = FxHashMap::default();
         let mut pairs: SmallVec<[(usize, usize); 4]> = SmallVec::new();
         for (index, &empty) in successors.iter().enumerate().filter(|&(_, &to)| only_jumps(body, to)) {
             let target = body[empty].successors[0];
             let direct = self.edges_from[target].1 as usize;
             if successors.get(direct) == Some(&target)
                 && !only_jumps(body, target)
-                && bring_same_values(body, [block, empty], target)
+                && (body[target].phis.is_empty() || {
+                    let own = *own_edges.entry(target).or_insert_with(|| body.predecessor_index(block, target));
+                    let other = self.predecessor_index(body, empty, target);
+                    body[target].phis.iter().all(|&phi| body.operand(phi, own) == body.operand(phi, other))
+                })
             {
                 pairs.push((index, direct));
             }
@@ -226,13 +240,6 @@ fn only_merges(body: &Body, block: Block) -> bool {
 fn is_continuation(body: &Body, from: Block, next: Block) -> bool {
     let terminator = &body[body.terminator(from)];
     terminator.flags.has(Flags::HANDLED) && terminator.operator != Operator::Raise && body[from].successors[0] == next
-}
-
-fn bring_same_values(body: &Body, from: [Block; 2], to: Block) -> bool {
-    body[to].phis.is_empty() || {
-        let [one, other] = from.map(|from| body.predecessor_index(from, to));
-        body[to].phis.iter().all(|&phi| body.operand(phi, one) == body.operand(phi, other))
-    }
 }
 
 fn delete_terminator(body: &mut Body, block: Block) {

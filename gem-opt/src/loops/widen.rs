@@ -4,7 +4,7 @@
 //! Preserves: the flow graph, but for new preheaders.
 //! Cost: two walks over the loops.
 
-use gem_il::internal::{Body, Loop, TupleData};
+use gem_il::internal::{Block, Body, Loop, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 
@@ -31,11 +31,16 @@ struct Widener<'a> {
     twins: FxHashMap<Tuple, Wide>,
 }
 
+/// Each wide tuple is put into the middle of its block, which takes time for the whole block.
+const LONGEST_BLOCK: usize = 2000;
+
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     Forest::visit(body, context, |body, _, forest| {
         let mut widener = Widener { forest, twins: FxHashMap::default() };
         let (mut extensions, mut comparisons) = (Vec::new(), Vec::new());
-        for &block in forest.loops.order().iter().filter(|&&block| forest.loops.innermost(block) != Loop::ROOT) {
+        let is_fit =
+            |&&block: &&Block| forest.loops.innermost(block) != Loop::ROOT && body[block].tuples.len() <= LONGEST_BLOCK;
+        for &block in forest.loops.order().iter().filter(is_fit) {
             for &tuple in &body[block].tuples {
                 match body[tuple].operator {
                     _ if is_extension(body, tuple) => extensions.push(tuple),

@@ -35,6 +35,10 @@ handle! {
 const SIZE_BIAS: f32 = 20.0;
 const MOST_VICTIMS: u32 = 12;
 const MOST_EVICTIONS: u8 = 6;
+/// A search for victims takes time for each chunk of the claim. Once so many listings have been looked at for each point
+/// of the routine, only short claims search.
+const LOOKS_PER_POINT: u64 = 300;
+const SHORT_CLAIM: u32 = 256;
 /// Saving a value before a call and loading it after.
 const AROUND_CALL: f32 = cost::STORE + cost::LOAD;
 
@@ -88,6 +92,7 @@ pub struct Assigner {
     instructions: Vec<Claim>,
     rivals: Vec<Claim>,
     searches: u32,
+    looks: u64,
     /// The webs that lost.
     pub losers: Vec<Web>,
 }
@@ -127,7 +132,7 @@ impl Assigner {
         self.listings.clear();
         self.losers.clear();
         self.order.clear();
-        self.searches = 0;
+        (self.searches, self.looks) = (0, 0);
         for (web, data) in routine.webs.webs.iter() {
             let claim = self.add_claim(routine, web, data.spans.clone(), Kind::Whole, routine.webs.weight(web));
             let hull = self.hull(claim);
@@ -235,7 +240,8 @@ impl Assigner {
     /// Empties the register whose densest occupant is the sparsest, if that is sparser than the claim.
     fn evict_for(&mut self, routine: &Routine, occupancy: &mut Occupancy, claim: Claim) -> Option<Register> {
         let data = self.claims[claim].clone();
-        if data.evictions >= MOST_EVICTIONS {
+        let is_exhausted = self.looks > LOOKS_PER_POINT * u64::from(routine.chart.points());
+        if data.evictions >= MOST_EVICTIONS || is_exhausted && data.size > SHORT_CLAIM {
             return None;
         }
         let class = routine.webs.webs[data.web].class;
@@ -274,6 +280,7 @@ impl Assigner {
                 let mut next = self.first_listings[chunk];
                 while let Some(listing) = next.map(|at| &self.listings[at as usize]) {
                     next = listing.next;
+                    self.looks += 1;
                     let rival = listing.claim;
                     let ClaimData { register, seen_by, .. } = self.claims[rival];
                     if listing.points & points == 0 || !choice.contains(register) || seen_by == self.searches {
