@@ -76,6 +76,7 @@ const PIPELINE: &[Pass] = &[
     stage("propagate-arguments", interprocedural::arguments::run,   FULL),
 
     // The late stage.
+    pass("peel-scalars",        ssa::peel::run,                     FULL),
     pass("build-ssa",           ssa::run,                           FULL),
     pass("merge-phis",          scalar::phis::run,                  BASIC),
     pass("propagate-constants", scalar::constants::run,             FULL),

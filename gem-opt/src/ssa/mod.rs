@@ -7,6 +7,7 @@
 //! Control Dependence Graph", 1991.
 
 pub(crate) mod bytes;
+pub(crate) mod peel;
 mod promote;
 pub(crate) mod renamer;
 mod slices;

@@ -265,8 +265,15 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn composite_result(&mut self, term: &'p Term, subtype: SubtypeId) -> gem_shell::Tuple {
-        let mut value = self.composite_in(term, subtype);
         let is_fixed = self.program.result_size(subtype).is_some();
+        if let TermKind::Call(callee, arguments) = &term.kind
+            && self.program.is_open_array(subtype)
+            && self.program.is_open_array(term.subtype)
+        {
+            // The result is in the buffer already.
+            return self.call(callee, arguments, term);
+        }
+        let mut value = self.composite_in(term, subtype);
         // The components of an aggregate may call functions that need the buffer themselves.
         if is_fixed || !matches!(value.content, Content::Stored(_) | Content::Joined(_)) {
             let view = self.in_memory(value);
