@@ -66,17 +66,24 @@ impl Scheduler {
         if writes_flags && flags_are_read(context, &rest[1..]) {
             return None;
         }
+        let mut best = None;
         for distance in 1..FURTHEST.min(rest.len() - 1) {
             let operands = flow.operands_of(step + distance);
             if context.is_barrier(&rest[distance]) || operands.iter().any(|operand| operand.value == result.value) {
                 break;
             }
-            left -= operands.iter().filter(|operand| operand.value == old).count() as u32;
-            if left == 0 && !(writes_flags && flags_are_read(context, &rest[distance + 1..])) {
-                return Some(distance);
+            let uses = operands.iter().filter(|operand| operand.value == old).count() as u32;
+            left -= uses;
+            // The other uses of a variable's old value are mostly on other paths.
+            let would_gain = left == 0 || facts.feeds_phi && uses > 0;
+            if would_gain && !(writes_flags && flags_are_read(context, &rest[distance + 1..])) {
+                best = Some(distance);
+                if left == 0 {
+                    break;
+                }
             }
         }
-        None
+        best
     }
 }
 
