@@ -93,7 +93,8 @@ impl Checker<'_, '_> {
         let exponent = self.double(exponent)?;
         match self.double(base) {
             Some(base) => self.ordinary_double(base.powf(exponent), location).map(Ok),
-            None => (exponent == 2.0)
+            // The library may round a square differently, which other compilers too accept only when they optimize.
+            None => (exponent == 2.0 && self.context.session.options().optimize)
                 .then(|| self.bind(base, |this, base| this.binary(BinaryOperator::Multiply, base, base, location))),
         }
     }
