@@ -34,6 +34,8 @@ pub struct Description {
     /// The `trait_of` bits, by form.
     pub traits: &'static [u16],
     pub patterns: Patterns,
+    /// Every load and store holds an offset of at most this size. `Framing::reach_frame` sees those with a larger one.
+    pub near_offset: u32,
     pub least_alignment: u32,
     pub routine_alignment: u32,
     /// The alignment of hot loops, and the most bytes to spend on it.
@@ -96,7 +98,8 @@ pub trait Framing {
     fn prologue(&self, frame: &Frame, out: &mut Vec<Instruction>);
     /// It must keep the registers of results and of a tail call's arguments.
     fn epilogue(&self, frame: &Frame, out: &mut Vec<Instruction>);
-    /// Appends an instruction whose operand in the frame has become `BASE` plus a displacement of any size.
+    /// Appends an instruction whose operand is `BASE` plus a displacement of any size. It comes after the schedulers, so
+    /// it may use a scratch register.
     fn reach_frame(&self, instruction: Instruction, out: &mut Vec<Instruction>) {
         out.push(instruction);
     }

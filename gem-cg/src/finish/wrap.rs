@@ -9,7 +9,7 @@ use super::{MachineBlock, MachineRoutine};
 use crate::Unit;
 use crate::allocate::region::{FramedRegion, MOST_WRAPPED_FREQUENCY};
 use crate::flow::Flow;
-use crate::instruction::{Form, Instruction, trait_of};
+use crate::instruction::{Form, Instruction, Reference, trait_of};
 
 /// The most instructions that further prologues and epilogues may add.
 const MOST_ADDED: usize = 40;
@@ -50,7 +50,13 @@ impl Wrapper {
             };
             let leaves =
                 |instruction: &Instruction| description.traits[usize::from(instruction.form.0)] & trait_of::LEAVES != 0;
-            let changes = |instruction: &Instruction| instruction.reference.is_in_frame() || leaves(instruction);
+            let is_far = |instruction: &Instruction| {
+                instruction.displacement.unsigned_abs() > description.near_offset
+                    && instruction.reference == Reference::None
+            };
+            let changes = |instruction: &Instruction| {
+                instruction.reference.is_in_frame() || is_far(instruction) || leaves(instruction)
+            };
             if data.is_framed == is_framed && ends_framed == is_framed && !data.instructions.iter().any(changes) {
                 continue;
             }
@@ -74,6 +80,8 @@ impl Wrapper {
                         builder.resolved(instruction, description.stack_pointer, description.frame_pointer),
                         out,
                     );
+                } else if is_far(&instruction) {
+                    target.reach_frame(instruction, out);
                 } else {
                     switch(is_framed, is_framed && !leaves(&instruction), instruction, out);
                     out.push(instruction);

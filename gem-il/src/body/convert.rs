@@ -30,7 +30,12 @@ impl Body {
     /// Makes this the expanded form of `routine`, whose handles must be in range. Tuples and blocks keep their numbers.
     pub fn expand(&mut self, symbol: Symbol, routine: &Routine) {
         self.expand_all(symbol, routine);
-        self.remove_unreachable();
+        // Predecessors are in the order of their numbers, so this proves all blocks of a compacted routine reachable.
+        let follows_one =
+            |(block, data): (Block, &super::BlockData)| data.predecessors.first().is_some_and(|&first| first < block);
+        if !self.blocks.iter().skip(1).all(follows_one) {
+            self.remove_unreachable();
+        }
     }
 
     /// `expand`, but with unreachable blocks left in.

@@ -44,6 +44,8 @@ pub struct Body {
     floating: FxHashMap<FloatingKey, Tuple>,
     /// Emptied blocks of earlier routines, kept for their allocations.
     spare_blocks: Vec<BlockData>,
+    /// Scratch space, by tuple or by block.
+    marks: Vec<bool>,
 }
 
 impl Default for Body {
@@ -57,6 +59,7 @@ impl Default for Body {
             tables: RoutineTables::default(),
             floating: FxHashMap::default(),
             spare_blocks: Vec::new(),
+            marks: Vec::new(),
         }
     }
 }
@@ -314,21 +317,39 @@ impl Body {
 
     /// Takes replaced and deleted tuples out of their blocks, and brings all stored operands up to date.
     pub fn sweep(&mut self) {
-        for block in self.blocks.keys() {
-            let mut phis = std::mem::take(&mut self.blocks[block].phis);
-            let mut tuples = std::mem::take(&mut self.blocks[block].tuples);
-            for list in [&mut phis, &mut tuples] {
-                list.retain(|&tuple| {
-                    let stays = !self.tuples[tuple].is_gone();
-                    if stays {
-                        self.resolve_operands(tuple);
-                    } else {
-                        self.block_of[tuple] = Block::NONE;
-                    }
-                    stays
-                });
+        let mut is_gone = std::mem::take(&mut self.marks);
+        is_gone.clear();
+        is_gone.extend(self.tuples.values().iter().map(TupleData::is_gone));
+        let gone = |tuple: Tuple| is_gone.get(tuple.0 as usize).is_some_and(|&is_gone| is_gone);
+        // Looking at the unused operands too spares a branch on their number, and does no harm.
+        let is_stale = |body: &Body, tuple: Tuple| match &body.tuples[tuple] {
+            data if data.operator.has(attribute::LIST) => {
+                body.lists[data.list_range()].iter().any(|&operand| gone(operand))
             }
-            (self.blocks[block].phis, self.blocks[block].tuples) = (phis, tuples);
+            data => gone(tuple) | gone(data.raw[0]) | gone(data.raw[1]) | gone(data.raw[2]),
+        };
+        for block in self.blocks.keys() {
+            for list in [|data| &mut data.phis, |data| &mut data.tuples] as [fn(&mut BlockData) -> &mut Vec<Tuple>; 2] {
+                if list(&mut self.blocks[block]).is_empty() {
+                    continue;
+                }
+                let (mut tuples, mut has_gaps) = (std::mem::take(list(&mut self.blocks[block])), false);
+                for &tuple in &tuples {
+                    if !is_stale(self, tuple) {
+                        continue;
+                    }
+                    if gone(tuple) {
+                        (self.block_of[tuple], has_gaps) = (Block::NONE, true);
+                    } else {
+                        self.resolve_operands(tuple);
+                    }
+                }
+                if has_gaps {
+                    tuples.retain(|&tuple| !gone(tuple));
+                }
+                *list(&mut self.blocks[block]) = tuples;
+            }
         }
+        self.marks = is_gone;
     }
 }

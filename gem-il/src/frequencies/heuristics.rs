@@ -119,9 +119,12 @@ impl Frequencies {
 }
 
 fn is_cold(body: &Body, module: &Module, block: Block) -> bool {
+    // The code generator ends a block as unreachable after a call that has become a jump.
+    let leaves = |tuple: Tuple| body[tuple].operator == Operator::MachineCall && body[tuple].flags.has(Flags::TAIL);
     body[block].tuples.iter().any(|&tuple| match body[tuple].operator {
-        Operator::Unreachable | Operator::Trap | Operator::Raise => true,
-        Operator::Call => body.callee(tuple).is_some_and(|callee| {
+        Operator::Unreachable => !matches!(body[block].tuples[..], [.., call, _] if leaves(call)),
+        Operator::Trap | Operator::Raise => true,
+        Operator::Call | Operator::MachineCall => body.callee(tuple).is_some_and(|callee| {
             let attributes = &module.symbols[callee].attributes;
             attributes.cold || attributes.no_return
         }),
@@ -137,7 +140,7 @@ fn appeal(body: &Body, loops: &Loops, from: Block, next: Block) -> f32 {
         ENTERS_LOOP
     } else if data.predecessors.len() > 1 {
         1.0
-    } else if data.tuples.iter().any(|&tuple| body[tuple].operator == Operator::Call) {
+    } else if data.tuples.iter().any(|&tuple| matches!(body[tuple].operator, Operator::Call | Operator::MachineCall)) {
         CALLS
     } else if data.successors.is_empty() {
         RETURNS_EARLY
@@ -171,7 +174,7 @@ fn comparison_odds(body: &Body, condition: Tuple) -> f32 {
         (Type::Ptr, _) => 0.45,
         (ty, _) if ty.is_float() => 0.25,
         // Flags and truth values are as often clear as set.
-        (_, Some(0)) if matches!(body[left].operator, And | ZeroExtend | Call) => 1.0,
+        (_, Some(0)) if matches!(body[left].operator, And | ZeroExtend | Call | Result) => 1.0,
         (_, Some(0)) => 0.7,
         _ => 0.5,
     };

@@ -33,7 +33,10 @@ fn literal(model: &Instruction, to: Register, size: u8, value: i64, out: &mut Ve
     if count(blank) > 1 && immediates::mask(value, size).is_some() {
         return out.push(model.sibling(ORR_I, size).with(RESULT, to).with_immediate(value));
     }
-    let step = |form: Form, (scale, part): (u8, i64)| Instruction { scale, ..model.sibling(form, size).with(RESULT, to).with_immediate(part) };
+    let step = |form: Form, (scale, part): (u8, i64)| Instruction {
+        scale,
+        ..model.sibling(form, size).with(RESULT, to).with_immediate(part)
+    };
     let mut needed = parts.clone().filter(|part| part.1 != blank);
     let (place, part) = needed.next().unwrap_or((0, blank));
     out.push(step(first, (place, part ^ blank)));
@@ -44,11 +47,18 @@ pub fn add_offset(model: &Instruction, to: Register, mut from: Register, offset:
     if offset.abs() >= 1 << 24 {
         const UXTX: u8 = 3;
         literal(model, SCRATCH, 8, offset, out);
-        return out.push(model.sibling(ADD_X, 8).with(RESULT, to).with(LEFT, from).with(RIGHT, SCRATCH).with_variant(UXTX));
+        return out
+            .push(model.sibling(ADD_X, 8).with(RESULT, to).with(LEFT, from).with(RIGHT, SCRATCH).with_variant(UXTX));
     }
     for part in [offset.abs() & !0xfff, offset.abs() & 0xfff] {
         if part != 0 || offset == 0 && from != to {
-            out.push(model.sibling(if offset < 0 { SUB_I } else { ADD_I }, 8).with(RESULT, to).with(LEFT, from).with_immediate(part));
+            out.push(
+                model
+                    .sibling(if offset < 0 { SUB_I } else { ADD_I }, 8)
+                    .with(RESULT, to)
+                    .with(LEFT, from)
+                    .with_immediate(part),
+            );
             from = to;
         }
     }
@@ -71,7 +81,8 @@ pub fn reach(instruction: Instruction, out: &mut Vec<Instruction>) {
 
 impl Finishing for AArch64 {
     fn frame_transfer(&self, is_store: bool, register: Register, place: Reference, size: u8) -> Instruction {
-        transfer(access_form(register.class() == Class::Float, size, is_store), size, is_store, register).with_memory(place, 0)
+        transfer(access_form(register.class() == Class::Float, size, is_store), size, is_store, register)
+            .with_memory(place, 0)
     }
 
     fn finish(&self, instruction: Instruction, out: &mut Vec<Instruction>) {
@@ -81,7 +92,7 @@ impl Finishing for AArch64 {
             MOVE if result.class() == Class::Float => out.push(Instruction { form: V_MOV, ..instruction }),
             MOVE => out.push(instruction.sibling(MOV, 8).with(RESULT, result).with(RIGHT, left)),
             LITERAL => literal(&instruction, result, instruction.size, instruction.immediate, out),
-            _ if instruction.has_memory && instruction.reference == Reference::None => reach(instruction, out),
+            LEA if instruction.reference == Reference::None => reach(instruction, out),
             _ => out.push(instruction),
         }
     }
@@ -90,7 +101,11 @@ impl Finishing for AArch64 {
         for place in 0..instructions.len() {
             let end = instructions.len().min(place + WINDOW);
             let [first, later @ ..] = &mut instructions[place..end] else { continue };
-            if is_single_access(first.form) && !first.is_volatile && first.registers[INDEX] == Register::NONE && first.variant == 0 {
+            if is_single_access(first.form)
+                && !first.is_volatile
+                && first.registers[INDEX] == Register::NONE
+                && first.variant == 0
+            {
                 pair(first, later);
                 index_after(first, later);
             } else if step_of(first).is_some() {
@@ -113,7 +128,8 @@ fn pair(first: &mut Instruction, later: &mut [Instruction]) {
         return;
     }
     let is_neighbour = |other: &Instruction| {
-        (other.form, other.reference, other.variant, &other.registers[BASE..]) == (first.form, first.reference, 0, &first.registers[BASE..])
+        (other.form, other.reference, other.variant, &other.registers[BASE..])
+            == (first.form, first.reference, 0, &first.registers[BASE..])
             && (other.displacement - first.displacement).abs() == size
             && !other.is_volatile
     };
@@ -133,7 +149,8 @@ fn pair(first: &mut Instruction, later: &mut [Instruction]) {
         return;
     }
     let form = Form(first.form.0 - LDR_W.0 + LDP_W.0);
-    *first = Instruction { form, access: gem_il::Tuple::NONE, step: first.step, ..lower.with(RIGHT, data_register(&upper)) };
+    *first =
+        Instruction { form, access: gem_il::Tuple::NONE, step: first.step, ..lower.with(RIGHT, data_register(&upper)) };
     later[distance].form = NOTHING;
 }
 
@@ -149,7 +166,11 @@ fn step_of(instruction: &Instruction) -> Option<i64> {
 
 fn can_write_back(access: &Instruction, step: i64) -> bool {
     let base = access.registers[BASE];
-    let fits = if is_pair(access.form) { immediates::is_pair_offset(step, access.size) } else { is_single_access(access.form) && (-256..256).contains(&step) };
+    let fits = if is_pair(access.form) {
+        immediates::is_pair_offset(step, access.size)
+    } else {
+        is_single_access(access.form) && (-256..256).contains(&step)
+    };
     fits && (access.reference, access.variant, access.registers[INDEX]) == (Reference::None, 0, Register::NONE)
         && base != SCRATCH
         && !access.registers[..BASE].contains(&base)
@@ -161,8 +182,13 @@ fn write_back(access: &mut Instruction, variant: u8, step: i64) {
 
 fn index_after(access: &mut Instruction, later: &mut [Instruction]) {
     let base = access.registers[BASE];
-    let Some(next) = later.iter_mut().find(|next| next.form != NOTHING && mentions(next, &TRAITS, base)) else { return };
-    let Some(step) = step_of(next).filter(|&step| next.registers[RESULT] == base && can_write_back(access, step)) else { return };
+    let Some(next) = later.iter_mut().find(|next| next.form != NOTHING && mentions(next, &TRAITS, base)) else {
+        return;
+    };
+    let Some(step) = step_of(next).filter(|&step| next.registers[RESULT] == base && can_write_back(access, step))
+    else {
+        return;
+    };
     if access.displacement == 0 || i64::from(access.displacement) == step {
         write_back(access, if access.displacement == 0 { POST_INDEX } else { PRE_INDEX }, step);
         next.form = NOTHING;
@@ -171,7 +197,9 @@ fn index_after(access: &mut Instruction, later: &mut [Instruction]) {
 
 fn index_before(addition: &mut Instruction, later: &mut [Instruction]) {
     let (base, step) = (addition.registers[RESULT], step_of(addition).unwrap_or(0));
-    let Some(access) = later.iter_mut().find(|next| next.form != NOTHING && mentions(next, &TRAITS, base)) else { return };
+    let Some(access) = later.iter_mut().find(|next| next.form != NOTHING && mentions(next, &TRAITS, base)) else {
+        return;
+    };
     let offset = i64::from(access.displacement);
     if access.registers[BASE] == base && can_write_back(access, step) && (offset == 0 || offset == -step) {
         write_back(access, if offset == 0 { PRE_INDEX } else { POST_INDEX }, step);

@@ -51,6 +51,7 @@ static DESCRIPTION: Description = Description {
     has_paired_results: false,
     traits: &forms::TRAITS,
     patterns: actions::patterns::PATTERNS,
+    near_offset: 255,
     least_alignment: 4,
     routine_alignment: 16,
     loop_alignment: (8, 4),
@@ -71,8 +72,10 @@ impl Target for AArch64 {
     }
 
     fn is_native(&self, body: &Body, data: &TupleData, first: Type) -> bool {
-        let is_literal_shift = matches!(data.operator, gem_il::Operator::ShiftLeft | gem_il::Operator::ShiftRight | gem_il::Operator::UnsignedShiftRight)
-            && body.integer_value(data.raw[1]).is_some();
+        let is_literal_shift = matches!(
+            data.operator,
+            gem_il::Operator::ShiftLeft | gem_il::Operator::ShiftRight | gem_il::Operator::UnsignedShiftRight
+        ) && body.integer_value(data.raw[1]).is_some();
         is_literal_shift || actions::patterns::covers(data.operator, data.ty, first)
     }
 }

@@ -22,7 +22,8 @@ impl SimpleFrame for Alpha {
             return out.push(instruction);
         }
         let is_all = low == 0 && instruction.form == LDA;
-        let upper = instruction.sibling(LDAH, 8).with(RESULT, if is_all { instruction.registers[RESULT] } else { SCRATCH });
+        let upper =
+            instruction.sibling(LDAH, 8).with(RESULT, if is_all { instruction.registers[RESULT] } else { SCRATCH });
         out.push(upper.with(BASE, instruction.registers[BASE]).with_memory(Reference::None, high as i32));
         out.extend((!is_all).then(|| instruction.with(BASE, SCRATCH).with_memory(Reference::None, low as i32)));
     }
@@ -38,9 +39,24 @@ impl Finishing for Alpha {
         let [result, left, ..] = instruction.registers;
         match instruction.form {
             MOVE if result == left => {}
-            MOVE => out.push(Instruction { form: if result.class() == Class::Float { CPYS } else { BIS }, ..instruction.with(RIGHT, left) }),
-            LITERAL => Self::reach(instruction.sibling(LDA, 8).with(RESULT, result).with_memory(Reference::None, instruction.immediate as i32), out),
-            _ if instruction.has_memory && instruction.reference == Reference::None => Self::reach(instruction, out),
+            MOVE => out.push(Instruction {
+                form: if result.class() == Class::Float { CPYS } else { BIS },
+                ..instruction.with(RIGHT, left)
+            }),
+            LITERAL => {
+                let (high, low) = split_16(instruction.immediate);
+                let part = |form: Form, base: Register, offset: i64| {
+                    instruction
+                        .sibling(form, 8)
+                        .with(RESULT, result)
+                        .with(BASE, base)
+                        .with_memory(Reference::None, offset as i32)
+                };
+                out.extend((high != 0).then(|| part(LDAH, Register::NONE, high)));
+                out.extend(
+                    (high == 0 || low != 0).then(|| part(LDA, if high == 0 { Register::NONE } else { result }, low)),
+                );
+            }
             _ => out.push(instruction),
         }
     }
@@ -68,8 +84,11 @@ fn close_trap_shadows(instructions: &mut Vec<Instruction>) {
     let mut shadow: Option<RegisterSet> = None;
     for instruction in std::mem::take(instructions) {
         let [result, sources @ ..] = instruction.registers;
-        let is_boundary = TRAITS[usize::from(instruction.form.0)] & (BARRIER | CALL | STOPS | STORES) != 0 || ROWS[usize::from(instruction.form.0)].words.len() > 1;
-        if shadow.is_some_and(|used| is_boundary || used.contains(result) || result != Register::NONE && sources.contains(&result)) {
+        let is_boundary = TRAITS[usize::from(instruction.form.0)] & (BARRIER | CALL | STOPS | STORES) != 0
+            || ROWS[usize::from(instruction.form.0)].words.len() > 1;
+        if shadow.is_some_and(|used| {
+            is_boundary || used.contains(result) || result != Register::NONE && sources.contains(&result)
+        }) {
             instructions.push(instruction.sibling(TRAPB, 0));
             shadow = None;
         }

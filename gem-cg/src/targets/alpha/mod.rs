@@ -48,6 +48,7 @@ static DESCRIPTION: Description = Description {
     has_paired_results: false,
     traits: &forms::TRAITS,
     patterns: actions::patterns::PATTERNS,
+    near_offset: 0x7fff,
     least_alignment: 4,
     routine_alignment: 16,
     loop_alignment: (4, 0),
@@ -80,8 +81,10 @@ impl Target for Alpha {
     }
 
     fn is_native(&self, body: &Body, data: &TupleData, first: Type) -> bool {
-        let is_shift = matches!(data.operator, Operator::ShiftLeft | Operator::ShiftRight | Operator::UnsignedShiftRight);
-        is_shift && data.ty == Type::I32 && body.integer_value(data.raw[1]).is_some() || actions::patterns::covers(data.operator, data.ty, first)
+        let is_shift =
+            matches!(data.operator, Operator::ShiftLeft | Operator::ShiftRight | Operator::UnsignedShiftRight);
+        is_shift && data.ty == Type::I32 && body.integer_value(data.raw[1]).is_some()
+            || actions::patterns::covers(data.operator, data.ty, first)
     }
 }
 
@@ -95,14 +98,19 @@ impl Machine for Alpha {
     }
 
     fn is_legal_address(&self, ty: Type, mode: AddressMode) -> bool {
-        mode.base != AddressBase::Global && mode.scale == 0 && fits(mode.offset, 16) && (ty.size() >= 4 || mode.offset == 0)
+        mode.base != AddressBase::Global
+            && mode.scale == 0
+            && fits(mode.offset, 16)
+            && (ty.size() >= 4 || mode.offset == 0)
     }
 
     fn is_immediate(&self, operator: Operator, ty: Type, value: i64) -> bool {
         match operator {
             _ if ty.size() > 8 || ty.is_float() => false,
             Operator::Add | Operator::Sub | Operator::Offset => fits(value, if ty == Type::I32 { 9 } else { 16 }),
-            Operator::And => actions::is_byte(value) || actions::is_byte(!value) || actions::kept_bytes(value).is_some(),
+            Operator::And => {
+                actions::is_byte(value) || actions::is_byte(!value) || actions::kept_bytes(value).is_some()
+            }
             Operator::Store => value == 0,
             _ => actions::is_byte(value),
         }

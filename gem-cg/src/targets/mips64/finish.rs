@@ -11,7 +11,9 @@ use crate::words::{SimpleFrame, fits, new, split_16, transfer};
 
 /// Appends the instructions for a number that has 32 bits once the zeros at its end are gone.
 fn literal(model: &Instruction, to: Register, value: i64, out: &mut Vec<Instruction>) {
-    let step = |form: Form, from: Register, number: i64| model.sibling(form, 8).with(RESULT, to).with(LEFT, from).with_immediate(number);
+    let step = |form: Form, from: Register, number: i64| {
+        model.sibling(form, 8).with(RESULT, to).with(LEFT, from).with_immediate(number)
+    };
     if !fits(value, 32) {
         let zeros = value.trailing_zeros();
         literal(model, to, value >> zeros, out);
@@ -32,14 +34,25 @@ impl SimpleFrame for Mips64 {
         let (high, low) = split_16(instruction.displacement.into());
         if high != 0 {
             literal(&instruction, SCRATCH, high << 16, out);
-            out.push(instruction.sibling(DADDU, 8).with(RESULT, SCRATCH).with(LEFT, SCRATCH).with(RIGHT, instruction.registers[BASE]));
+            out.push(
+                instruction
+                    .sibling(DADDU, 8)
+                    .with(RESULT, SCRATCH)
+                    .with(LEFT, SCRATCH)
+                    .with(RIGHT, instruction.registers[BASE]),
+            );
             (instruction.registers[BASE], instruction.displacement) = (SCRATCH, low as i32);
         }
         out.push(instruction);
     }
 
     fn end_prologue(frame: &Frame, out: &mut Vec<Instruction>) {
-        out.extend(frame.saved.contains(GLOBAL_POINTER).then(|| new(SET_GP, 8).with(RESULT, GLOBAL_POINTER).with(LEFT, CALLEE)));
+        out.extend(
+            frame
+                .saved
+                .contains(GLOBAL_POINTER)
+                .then(|| new(SET_GP, 8).with(RESULT, GLOBAL_POINTER).with(LEFT, CALLEE)),
+        );
     }
 }
 
@@ -54,8 +67,9 @@ impl Finishing for Mips64 {
         match instruction.form {
             LITERAL => literal(&instruction, result, instruction.immediate, out),
             MOVE if result == instruction.registers[LEFT] => {}
-            MOVE => out.push(Instruction { form: if result.class() == Class::Float { FMOV } else { OR }, ..instruction }),
-            _ if instruction.reference == Reference::None => Self::reach(instruction, out),
+            MOVE => {
+                out.push(Instruction { form: if result.class() == Class::Float { FMOV } else { OR }, ..instruction })
+            }
             _ => out.push(instruction),
         }
     }

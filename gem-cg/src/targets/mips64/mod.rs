@@ -26,9 +26,12 @@ const STACK_POINTER: Register = Register(29);
 const FRAME_POINTER: Register = Register(30);
 const RETURN_ADDRESS: Register = Register(31);
 
-const PRESERVED: RegisterSet =
-    span(Register(16), Register(23)).union(span(Register::float(24), Register::float(31))).with(GLOBAL_POINTER).with(FRAME_POINTER);
-const INTEGERS: [Register; 24] = numbered(0, [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 24, 16, 17, 18, 19, 20, 21, 22, 23, 30]);
+const PRESERVED: RegisterSet = span(Register(16), Register(23))
+    .union(span(Register::float(24), Register::float(31)))
+    .with(GLOBAL_POINTER)
+    .with(FRAME_POINTER);
+const INTEGERS: [Register; 24] =
+    numbered(0, [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 24, 16, 17, 18, 19, 20, 21, 22, 23, 30]);
 const FLOATS: [Register; 32] = {
     let (mut registers, mut number) = ([Register::NONE; 32], 0);
     while number < 32 {
@@ -50,6 +53,7 @@ static DESCRIPTION: Description = Description {
     has_paired_results: false,
     traits: &forms::TRAITS,
     patterns: actions::patterns::PATTERNS,
+    near_offset: 0x7fff,
     least_alignment: 4,
     routine_alignment: 8,
     loop_alignment: (4, 0),

@@ -41,6 +41,7 @@ static DESCRIPTION: Description = Description {
     has_paired_results: true,
     traits: &forms::TRAITS,
     patterns: actions::patterns::PATTERNS,
+    near_offset: u32::MAX,
     least_alignment: 1,
     routine_alignment: 16,
     loop_alignment: (16, 15),
