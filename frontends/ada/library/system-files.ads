@@ -420,6 +420,7 @@ package System.Files is
       while File /= null loop
          if File.Stream /= null and File.Is_Output and File.Column > 1 then
             Unused := Putc_Unlocked (Line_Feed, File.Stream);
+            File.Column := 1;
          end if;
          File := File.Next;
       end loop;

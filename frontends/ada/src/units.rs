@@ -107,7 +107,7 @@ struct Loader<'a, 's> {
     found: Vec<Found>,
 }
 
-fn is_body(unit: &Unit) -> bool {
+pub(crate) fn is_body(unit: &Unit) -> bool {
     matches!(unit.item.kind, DeclarationKind::PackageBody(..) | DeclarationKind::Subprogram(_, _, Completion::Body(_)))
 }
 

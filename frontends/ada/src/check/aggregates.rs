@@ -32,6 +32,7 @@ impl Checker<'_, '_> {
             given.positional.extend(choices.is_empty().then_some(value));
             for choice in choices {
                 let problem = match choice.kind {
+                    ExprKind::Others if choices.len() > 1 => Some("must stand alone"),
                     ExprKind::Others => given.others.replace(value).map(|_| "has a value already"),
                     ExprKind::Name(name)
                         if let Some(&field) = record.by_name.get(&name).filter(|&&field| field < count) =>
@@ -127,6 +128,9 @@ impl Checker<'_, '_> {
             match &**choices {
                 _ if aggregate.others.is_some() => return self.wrong(value.span, "`others` must come last"),
                 [Expr { kind: ExprKind::Others, .. }] => aggregate.others = Some(value),
+                [] if matches!(value.kind, TermKind::Default) => {
+                    return self.wrong(value.span, "`<>` needs an index or `others` before it");
+                }
                 [] => aggregate.positional.push(value),
                 _ => aggregate.named.extend(
                     choices.iter().map(|choice| (self.choice_range(choice, array.indices[dimension]), value.clone())),

@@ -211,7 +211,9 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn declare_exception(&mut self, name: Identifier) {
-        let exception = self.program.add(Exception { name: self.expanded_name(name.name).to_ascii_uppercase() });
+        let offset = self.session.sources().file_of(name.span).map_or(0, |file| file.range(name.span).start);
+        let exception =
+            self.program.add(Exception { name: self.expanded_name(name.name).to_ascii_uppercase(), offset });
         self.declare(name, Entity::Exception(exception));
     }
 

@@ -133,7 +133,11 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn selector(&mut self, expr: &Expr) -> Term {
-        self.resolve_alone(expr, "an integer or enumeration value", TypeKind::is_discrete)
+        let term = self.resolve_alone(expr, "an integer or enumeration value", TypeKind::is_discrete);
+        // Only a name has a subtype that the choices must keep to.
+        let is_name =
+            !matches!(expr.kind, ExprKind::Parenthesized(_) | ExprKind::Attribute(..) | ExprKind::Operation(..));
+        if is_name { term } else { self.convert(term.clone(), self.program.base(term.subtype)) }
     }
 
     /// After an error, the lowest value that is allowed.

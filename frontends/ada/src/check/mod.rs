@@ -109,7 +109,9 @@ struct Body {
     returned: Option<ObjectId>,
     /// The name of each enclosing loop, and the label after it.
     loops: Vec<(Option<Name>, LabelId)>,
+    /// The labels that a `goto` can reach from here.
     labels: FxHashMap<Name, LabelId>,
+    label_names: FxHashSet<(ScopeId, Name)>,
     /// Inside a handler: the copy of its occurrence, once one is needed.
     occurrence: Option<Option<ObjectId>>,
 }

@@ -29,7 +29,10 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn library(&mut self, units: &'a Units) {
         let mut scopes = vec![ScopeId::STANDARD];
         for (index, unit) in units.ordered.iter().enumerate() {
-            self.library_unit(unit);
+            let actions = self.collect(|checker| checker.library_unit(unit));
+            let mut name: Vec<_> = unit.path.iter().map(|part| self.names.text(part.name)).collect();
+            name.extend(crate::units::is_body(unit).then(|| "body".into()));
+            self.emit(ActionKind::Elaborate(name.join("."), actions), unit.item.span);
             if !scopes.contains(&self.current()) {
                 scopes.push(self.current());
             }

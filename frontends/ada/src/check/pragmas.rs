@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::{Entity, Target};
 use crate::model::*;
-use crate::syntax::{Aspect, Association, Expr, ExprKind, Identifier, Operator};
+use crate::syntax::{Aspect, Association, Expr, ExprKind, Identifier, Mode, Operator};
 use gem_shell::Span;
 use std::rc::Rc;
 
@@ -228,8 +228,19 @@ impl Checker<'_, '_> {
             .map(|parameter| parameter.subtype)
             .filter(|_| !linkage.imported)
             .chain(signature.result);
-        if !linkage.imported && parent.is_some() {
-            self.error(span, "only a subprogram of a library package can be exported");
+        let is_nested = parent.is_some();
+        let comes_in = |parameter: &&Parameter| !linkage.imported || parameter.mode != Mode::In;
+        let incoming: Vec<SubtypeId> = signature
+            .parameters
+            .iter()
+            .filter(comes_in)
+            .map(|parameter| parameter.subtype)
+            .chain(signature.result)
+            .collect();
+        let is_callback = |subtype: SubtypeId| matches!(self.program.kind(subtype), TypeKind::SubprogramAccess(_));
+        let calls_back = signature.parameters.iter().any(|parameter| is_callback(parameter.subtype));
+        if linkage.foreign && incoming.iter().any(|&subtype| is_callback(subtype)) {
+            self.error(span, "an access to a subprogram can go to another language, but cannot come from one");
         } else if linkage.foreign
             && subtypes
                 .any(|subtype| self.program.kind(subtype).is_composite() && self.program.static_size(subtype).is_none())
@@ -239,6 +250,12 @@ impl Checker<'_, '_> {
                 "another language cannot give the bounds of an unconstrained array; use a constrained subtype",
             );
         }
+        if linkage.foreign && !self.in_predefined {
+            let is_pointer = |&subtype: &SubtypeId| self.kind(self.program[subtype].of).is_access();
+            self.program.forges_pointers |= calls_back || incoming.iter().any(is_pointer);
+            self.program.calls_back |= calls_back;
+        }
+        self.program[routine].is_accessed |= is_nested && !linkage.imported;
         self.program[routine].linkage = Some(linkage);
     }
 

@@ -134,6 +134,14 @@ impl Checker<'_, '_> {
                 match self.static_range(&range) {
                     _ if self.program[range.subtype].of == TypeId::ERROR => has_others = true,
                     Some((low, high)) if low > high => {}
+                    Some(interval)
+                        if self
+                            .program
+                            .static_interval(subtype)
+                            .is_some_and(|(low, high)| interval.0 < low || interval.1 > high) =>
+                    {
+                        self.error(choice.span, "this choice is outside the subtype of the value that selects");
+                    }
                     Some(interval) => {
                         values[index].push(interval);
                         all.push((interval, choice.span));

@@ -58,12 +58,12 @@ impl<'a> Checker<'a, '_> {
 
     /// A `goto` sees the labels of the sequences around it, so it can never enter one.
     fn statements(&mut self, statements: &'a [Statement]) -> Vec<Action> {
-        let (mut hidden, first) = (Vec::new(), self.label_count);
+        let mut hidden = Vec::new();
         for statement in statements {
             if let StatementKind::Label(name) = statement.kind {
                 let label = self.new_label();
                 let old = self.body.labels.insert(name.name, label);
-                if old.is_some_and(|old| old.0 > first) {
+                if !self.body.label_names.insert((self.current(), name.name)) {
                     self.error(name.span, "this label is already in use");
                 }
                 hidden.push((name.name, old));

@@ -21,6 +21,8 @@ pub(super) struct View {
     pub is_predefined: bool,
     /// Of the private view, then of the full one.
     pub limited: [bool; 2],
+    /// Whether some view of some component is limited.
+    has_limited_part: bool,
     pub unknown_discriminants: bool,
     /// The subprograms and literals that a derived type inherits.
     pub primitives: Vec<CallableId>,
@@ -50,6 +52,9 @@ impl Checker<'_, '_> {
     pub(super) fn is_limited(&self, of: TypeId) -> bool {
         match self.kind(of) {
             TypeKind::Array(array) => self.is_limited(self.program[array.component].of),
+            TypeKind::Record(record) if self.view(of).has_limited_part && !self.view(of).limited[1] => {
+                record.fields.iter().any(|field| self.is_limited(self.program[field.subtype].of))
+            }
             _ => self.view(of).limited[usize::from(!self.is_hidden(of))],
         }
     }
@@ -81,6 +86,7 @@ impl Checker<'_, '_> {
             is_anonymous: false,
             is_predefined: self.in_predefined,
             limited: [false; 2],
+            has_limited_part: false,
             unknown_discriminants: false,
             primitives: Vec::new(),
             depth: 0,
@@ -114,13 +120,22 @@ impl Checker<'_, '_> {
         let (first, completes) = self.first_subtype(declaration.name);
         let of = self.program[first].of;
         let is_partial = matches!(declaration.definition, TypeDefinition::Incomplete | TypeDefinition::Private);
+        let was_definite = completes && self.view(of).private_in.is_some() && !self.is_indefinite(first);
         self.view_mut(of).limited[usize::from(!is_partial)] = declaration.limited;
         self.view_mut(of).unknown_discriminants |= declaration.unknown_discriminants;
         let (kind, constraint) = self.type_definition(declaration, first);
         self.program[of].kind = kind;
         self.program[first].constraint = constraint;
         if !is_partial {
-            self.view_mut(of).is_complete = true;
+            let mut parts = self.program[of].kind.components().into_iter().map(|part| self.view(self.program[part].of));
+            let has_limited_part = parts.any(|part| part.has_limited_part || part.limited.contains(&true));
+            (self.view_mut(of).is_complete, self.view_mut(of).has_limited_part) = (true, has_limited_part);
+            if was_definite && self.is_indefinite(first) {
+                self.error(
+                    declaration.name.span,
+                    "the private view has no discriminants, so the full type needs bounds or defaults",
+                );
+            }
             return self.limit_depth(of, declaration.name, completes);
         }
         self.promise(Promise::Type(of), declaration.name.span);

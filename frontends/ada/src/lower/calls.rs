@@ -1,18 +1,13 @@
-//! Calls (RM 6.4), by the convention that `routines` describes, and access values for subprograms.
+//! Calls (RM 6.4), by the convention that `routines` describes.
 
 use super::Lowering;
 use super::names::View;
-use super::objects::Home;
 use super::oracle::Region;
 use super::routines::is_foreign;
 use super::shapes::Shape;
-use super::values::Value;
 use crate::model::*;
 use crate::syntax::Mode;
-use gem_shell::{Callee as Target, Data, Place, Tuple, Type};
-
-/// Where the static link lies in a closure, after the routine's address.
-const LINK_OFFSET: i64 = 8;
+use gem_shell::{Callee as Target, Tuple, Type};
 
 /// An elementary variable that gets the value of its copy after the call.
 struct CopyBack<'p> {
@@ -76,11 +71,8 @@ impl<'p> Lowering<'_, 'p> {
                 let closure = self.value(closure).tuple;
                 self.at(term.span);
                 self.require_not_null(closure);
-                let [address, link] =
-                    [0, LINK_OFFSET].map(|offset| self.builder.fetch(Type::Ptr, Place::at(closure).plus(offset)));
-                let signature = self.program.machine_signature(self.builder.module(), signature, None).with(Type::Ptr);
-                arguments.push(link);
-                self.builder.call(Target::at(address, &signature), &arguments)
+                let signature = self.program.machine_signature(self.builder.module(), signature, None);
+                self.call_closure(closure, signature, arguments)
             }
         };
         let result = take(self, result);
@@ -186,36 +178,5 @@ impl<'p> Lowering<'_, 'p> {
         }
         arguments.push(self.address(&copy));
         Some(CopyBack { actual, variable, copy })
-    }
-
-    /// What C takes for an access to a subprogram.
-    fn code_address(&mut self, closure: Value) -> Tuple {
-        let (result, is_null) = (self.builder.local(Type::Ptr), self.is_null(closure.tuple));
-        self.builder.set(result, closure.tuple);
-        let is_present = self.not(is_null);
-        self.when(is_present, |this| {
-            let address = this.builder.fetch(Type::Ptr, closure.tuple);
-            this.builder.set(result, address);
-        });
-        self.builder.get(result)
-    }
-
-    /// `'Access` of a subprogram. The closure of a nested one lies in the frame around it, so it lives long enough.
-    pub(super) fn closure(&mut self, id: RoutineId) -> Tuple {
-        let symbol = self.symbol(id);
-        let home = *self.unit.closures.entry(id).or_insert_with(|| {
-            let module = self.builder.module();
-            let closure = module.declare_data("closure", gem_shell::Linkage::Internal);
-            module.define_data(closure, Data::zeroed(16, 8).with_address(0, symbol, 0));
-            module.attributes(closure).read_only = true;
-            Home::Global(closure)
-        });
-        let closure = self.home_address(home);
-        if matches!(home, Home::Local(_)) {
-            let (address, link) = (self.builder.global(symbol), self.builder.link(symbol));
-            self.builder.store(closure, address);
-            self.builder.store(Place::at(closure).plus(LINK_OFFSET), link);
-        }
-        closure
     }
 }

@@ -119,7 +119,7 @@ impl<'p> Lowering<'_, 'p> {
             let shape = this.full_shape(&view);
             this.require_match(&value.shape, &shape);
         });
-        if !matches!(value.content, Content::Stored(_)) && self.is_independent(source) {
+        if !matches!(value.content, Content::Stored(_)) && self.can_overwrite(source, &value) {
             return self.fill(&view, value);
         }
         let (shape, source) = (value.shape.clone(), self.in_memory(value));
@@ -128,26 +128,19 @@ impl<'p> Lowering<'_, 'p> {
         self.copy(&View { shape, ..view }, &source, may_overlap);
     }
 
-    /// Whether an aggregate can be written over its target: it reads no component and fails, if at all, at once.
-    fn is_independent(&self, term: &Term) -> bool {
-        match &term.kind {
-            TermKind::ArrayAggregate(aggregate) => {
-                let mut values = aggregate.values();
-                values.next().is_some_and(|only| self.is_independent(only)) && values.next().is_none()
+    /// Whether an aggregate can be written over its target. A small one that might fail a check half way is not, so
+    /// that the target keeps its value, which the language does not promise (RM 11.6).
+    fn can_overwrite(&mut self, aggregate: &Term, value: &Composite) -> bool {
+        const SMALL: i128 = 256;
+        let fails_at_once = match (&aggregate.kind, self.record(aggregate.subtype)) {
+            (TermKind::ArrayAggregate(array), _) => array.values().count() == 1,
+            (TermKind::RecordAggregate(fields), Some(record)) => {
+                fields.iter().all(|(index, value)| self.program.encodes(value, record.fields[*index].subtype))
             }
-            TermKind::RecordAggregate(fields) => {
-                let record = self.record(term.subtype);
-                let fits = |index: usize, value| {
-                    record.is_some_and(|record| self.program.encodes(value, record.fields[index].subtype))
-                };
-                fields.iter().all(|(index, value)| fits(*index, value))
-            }
-            TermKind::Object(object) => {
-                !self.program[*object].is_renaming && !self.program.kind(term.subtype).is_composite()
-            }
-            TermKind::Integer(_) | TermKind::Real(_) | TermKind::Null | TermKind::Text(_) => true,
-            _ => false,
-        }
+            _ => return false,
+        };
+        reads_no_component(self.program, aggregate)
+            && (fails_at_once || self.size(value.subtype, &value.shape).extent.1 > SMALL)
     }
 
     /// `&`, whose bounds follow RM 4.5.3.
@@ -266,6 +259,23 @@ fn is_whole_object(program: &Program, name: &Term) -> bool {
     match name.kind {
         TermKind::Object(object) => !program[object].is_renaming && !program[object].is_parameter,
         TermKind::Index(..) | TermKind::Field(..) | TermKind::Dereference(_) => true,
+        _ => false,
+    }
+}
+
+/// Whether an aggregate is made of literals and of whole objects, none of which can be a part of its target.
+fn reads_no_component(program: &Program, term: &Term) -> bool {
+    let holds = |term| reads_no_component(program, term);
+    match &term.kind {
+        TermKind::ArrayAggregate(aggregate) => aggregate.values().all(holds),
+        TermKind::RecordAggregate(fields) => fields.iter().map(|(_, value)| value).all(holds),
+        TermKind::Operation(_, operands) => {
+            !program.kind(operands[0].subtype).is_composite() && operands.iter().all(holds)
+        }
+        TermKind::Convert(operand) | TermKind::Qualify(operand) => holds(operand),
+        TermKind::Object(_) if program.kind(term.subtype).is_composite() => is_whole_object(program, term),
+        TermKind::Object(object) => !program[*object].is_renaming,
+        TermKind::Integer(_) | TermKind::Real(_) | TermKind::Null | TermKind::Text(_) => true,
         _ => false,
     }
 }

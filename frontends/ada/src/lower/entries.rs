@@ -1,36 +1,32 @@
 //! The ways into a program: `main`, and the subprograms that it exports to other languages.
 
+use super::routines::is_foreign;
 use super::{Lowering, Unit};
 use crate::model::*;
-use gem_shell::{Linkage as SymbolLinkage, Module, Signature as MachineSignature, Symbol, Tuple, Type};
+use gem_shell::{Data, Linkage as SymbolLinkage, Module, Signature as MachineSignature, Symbol, Tuple, Type};
 
 /// The usual priority of a routine that runs before `main` or after it.
 const USUAL_PRIORITY: u16 = u16::MAX;
 
 impl<'p> Unit<'p> {
-    /// A unit that is named beside the main program that needs it is translated twice, and then the latter counts.
+    /// Several modules may hold a unit, and then any one's export serves.
     pub(super) fn export_linkage(&self) -> SymbolLinkage {
         if self.program.main.is_some() { SymbolLinkage::External } else { SymbolLinkage::Weak }
     }
 
     pub(super) fn build_entries(&mut self, module: &mut Module) {
         let program = self.program;
-        let is_export = |linkage: &Option<Linkage>| linkage.as_ref().is_some_and(|linkage| !linkage.imported);
-        let exports: Vec<RoutineId> =
-            (0..program.routines.len() as u32).map(RoutineId).filter(|&id| is_export(&program[id].linkage)).collect();
-        if program.main.is_none()
-            && exports.is_empty()
-            && !program.objects.iter().any(|object| is_export(&object.linkage))
-        {
+        if program.main.is_none() && !self.is_shared {
             return;
         }
         // The elaboration comes first, because it gives the library's variables their places.
         let elaboration = self.symbol(module, RoutineId::ELABORATION);
-        let Some(main) = program.main else {
-            exports.into_iter().for_each(|export| self.build_export(module, export));
-            return self.build_library_hooks(module, elaboration);
-        };
-        exports.into_iter().for_each(|export| _ = self.symbol(module, export));
+        for (routine, id) in program.routines.iter().zip(0..) {
+            if Linkage::is_export(&routine.linkage) && routine.parent.is_none() {
+                self.build_forwarder(module, RoutineId(id), None);
+            }
+        }
+        let Some(main) = program.main else { return self.build_library_hooks(module, elaboration) };
         let symbol = module.declare_routine(
             "main",
             &MachineSignature::new([Type::I32, Type::Ptr], Type::I32),
@@ -66,21 +62,42 @@ impl<'p> Unit<'p> {
         });
     }
 
-    fn build_export(&mut self, module: &mut Module, id: RoutineId) {
-        let Routine { signature, linkage: Some(linkage), .. } = &self.program[id] else { return };
-        let machine = self.program.machine_signature(module, signature, Some(linkage));
-        let symbol = module.declare_routine(&linkage.symbol, &machine, self.export_linkage());
-        let slots = signature
-            .parameters
-            .iter()
-            .map(|parameter| 1 + self.program.extra_arguments(parameter, linkage.foreign).len())
-            .sum();
+    pub(super) fn nested_entry(&mut self, module: &mut Module, id: RoutineId) -> [Symbol; 2] {
+        if let Some(&known) = self.nested_entries.get(&id) {
+            return known;
+        }
+        let latest = module.declare_data("latest_closure", SymbolLinkage::Internal);
+        module.define_data(latest, Data::zeroed(8, 8));
+        let entry = [self.build_forwarder(module, id, Some(latest)), latest];
+        self.nested_entries.insert(id, entry);
+        entry
+    }
+
+    /// Builds an entry that passes its arguments on to a routine; to a nested one, through the closure in a variable.
+    fn build_forwarder(&mut self, module: &mut Module, id: RoutineId, closure: Option<Symbol>) -> Symbol {
+        let routine = &self.program[id];
+        let machine = self.program.machine_signature(module, &routine.signature, routine.linkage.as_ref());
+        let symbol = match &routine.linkage {
+            Some(linkage) if !linkage.imported => {
+                module.declare_routine(&linkage.symbol, &machine, self.export_linkage())
+            }
+            _ => module.declare_routine("_ada_callback", &machine, SymbolLinkage::Internal),
+        };
+        let slots = |parameter| 1 + self.program.extra_arguments(parameter, is_foreign(routine)).len();
+        let count = routine.signature.parameters.iter().map(slots).sum();
         self.build_entry(module, symbol, |this| {
-            let arguments: Vec<Tuple> = (0..slots).map(|index| this.builder.parameter(index)).collect();
-            let routine = this.symbol(id);
-            let result = this.builder.call(routine, &arguments);
-            signature.result.map(|_| result)
+            let arguments: Vec<Tuple> = (0..count).map(|index| this.builder.parameter(index)).collect();
+            let result = if let Some(variable) = closure {
+                let variable = this.builder.global(variable);
+                let closure = this.builder.fetch(Type::Ptr, variable);
+                this.call_closure(closure, machine, arguments)
+            } else {
+                let target = this.symbol(id);
+                this.builder.call(target, &arguments)
+            };
+            routine.signature.result.map(|_| result)
         });
+        symbol
     }
 
     /// Builds a routine that other languages call. An exception that leaves the outermost one ends the program.
@@ -111,7 +128,7 @@ impl<'p> Unit<'p> {
         this.builder.call(report, &[]);
         this.builder.place(outer);
         this.builder.raise(occurrence);
-        this.finish();
+        this.end();
     }
 }
 

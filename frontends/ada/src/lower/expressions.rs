@@ -1,10 +1,11 @@
 //! Expressions of elementary types, as values and as conditions (RM 4.4).
 
 use super::Lowering;
+use super::routines::symbol_name;
 use super::values::Value;
 use crate::model::*;
 use crate::syntax::Operator as Ada;
-use gem_shell::{Comparison, Label, Operator, Tuple, Type};
+use gem_shell::{Comparison, Data, Label, Linkage as SymbolLinkage, Operator, Span, Tuple, Type};
 
 impl<'p> Lowering<'_, 'p> {
     pub(super) fn value(&mut self, term: &'p Term) -> Value {
@@ -114,7 +115,7 @@ impl<'p> Lowering<'_, 'p> {
         self.value_of(tuple, subtype)
     }
 
-    pub(super) fn file_name(&mut self, span: gem_shell::Span) -> Tuple {
+    pub(super) fn file_name(&mut self, span: Span) -> Tuple {
         let file = self.unit.session.sources().file_of(span);
         self.builder.string(file.map_or(&[][..], |file| file.path().as_os_str().as_encoded_bytes()))
     }
@@ -122,9 +123,12 @@ impl<'p> Lowering<'_, 'p> {
     /// An exception is known by the address of its name.
     pub(super) fn exception(&mut self, exception: ExceptionId) -> Tuple {
         let symbol = *self.unit.exceptions.entry(exception).or_insert_with(|| {
-            let (module, name) = (self.builder.module(), &self.program[exception].name);
-            let symbol = module.declare_data(&super::routines::symbol_name(name), gem_shell::Linkage::Internal);
-            module.define_data(symbol, gem_shell::Data::bytes(format!("{name}\0"), 1));
+            let (module, Exception { name, offset }) = (self.builder.module(), &self.program[exception]);
+            let symbol = match self.unit.is_shared {
+                true => module.declare_data(&format!("{}.{offset}", symbol_name(name)), SymbolLinkage::Shared),
+                false => module.declare_data(&symbol_name(name), SymbolLinkage::Internal),
+            };
+            module.define_data(symbol, Data::bytes(format!("{name}\0"), 1));
             module.attributes(symbol).read_only = true;
             symbol
         });

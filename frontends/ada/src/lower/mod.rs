@@ -6,6 +6,7 @@
 mod aggregates;
 mod arithmetic;
 mod calls;
+mod closures;
 mod comparisons;
 mod composites;
 mod conversions;
@@ -23,7 +24,7 @@ mod statements;
 mod storage;
 mod values;
 
-use crate::model::{Checks, ExceptionId, LabelId, ObjectId, Program, RoutineId, SubtypeId, TypeId};
+use crate::model::{Checks, ExceptionId, LabelId, Linkage, ObjectId, Program, RoutineId, SubtypeId, TypeId};
 use gem_shell::{Builder, DebugType, Diagnostic, Label, Module, Session, SourceFile, Span, Symbol};
 use objects::{Binding, Home};
 use oracle::Rules;
@@ -44,6 +45,9 @@ pub(crate) fn lower(program: &Program, file: &SourceFile, session: &Session) -> 
         waiting: FxHashMap::default(),
         closures: FxHashMap::default(),
         accessed: FxHashMap::default(),
+        nested_entries: FxHashMap::default(),
+        is_shared: program.routines.iter().any(|routine| Linkage::is_export(&routine.linkage))
+            || program.objects.iter().any(|object| Linkage::is_export(&object.linkage)),
         exceptions: FxHashMap::default(),
         has_defaults: FxHashMap::default(),
         debug_types: FxHashMap::default(),
@@ -79,6 +83,11 @@ struct Unit<'p> {
     closures: FxHashMap<RoutineId, Home>,
     /// The routines that need a closure, by the routine around them.
     accessed: FxHashMap<Option<RoutineId>, Vec<RoutineId>>,
+    /// What other languages call for a nested routine, and the variable that points to its latest closure.
+    nested_entries: FxHashMap<RoutineId, [Symbol; 2]>,
+    /// Whether the program exports something. Other modules may then hold the same library units, and all share their
+    /// variables and exceptions.
+    is_shared: bool,
     exceptions: FxHashMap<ExceptionId, Symbol>,
     has_defaults: FxHashMap<TypeId, bool>,
     debug_types: FxHashMap<SubtypeId, DebugType>,
@@ -106,6 +115,8 @@ struct Lowering<'l, 'p> {
     expansion: usize,
     /// Whether temporaries must outlive the routine, as for a renaming in a library package.
     lasting: bool,
+    /// The library unit that is being elaborated, and how many variables it has so far.
+    library_unit: (&'p str, usize),
 }
 
 impl<'l, 'p> Lowering<'l, 'p> {
@@ -124,6 +135,7 @@ impl<'l, 'p> Lowering<'l, 'p> {
             stack_allocations: 0,
             expansion: 0,
             lasting: false,
+            library_unit: ("", 0),
         }
     }
 
@@ -131,6 +143,10 @@ impl<'l, 'p> Lowering<'l, 'p> {
     fn finish(mut self) {
         self.place_stack_marks();
         self.unit.build_waiting(self.builder.module(), Some(self.routine));
+        self.end();
+    }
+
+    fn end(self) {
         if let Err(cause) = self.builder.finish() {
             self.unit.error.get_or_insert(Diagnostic::error(self.program[self.routine].span, cause.to_string()));
         }

@@ -4,6 +4,7 @@ use super::Lowering;
 use super::composites::{Composite, Content};
 use super::names::View;
 use super::oracle::{Part, Region};
+use super::routines::symbol_name;
 use super::shapes::Shape;
 use super::values::Value;
 use crate::model::*;
@@ -89,7 +90,12 @@ impl<'p> Lowering<'_, 'p> {
         let (object, module) = (&self.program[id], self.builder.module());
         let symbol = match &object.linkage {
             Some(linkage) => module.declare_data(&linkage.symbol, self.unit.export_linkage()),
-            None => module.declare_data(&super::routines::symbol_name(&object.expanded_name), SymbolLinkage::Internal),
+            None if self.unit.is_shared => {
+                self.library_unit.1 += 1;
+                let name = format!("{}.{}", symbol_name(self.library_unit.0), self.library_unit.1);
+                module.declare_data(&name, SymbolLinkage::Shared)
+            }
+            None => module.declare_data(&symbol_name(&object.expanded_name), SymbolLinkage::Internal),
         };
         module.define_data(symbol, contents);
         Home::Global(symbol)
@@ -150,6 +156,23 @@ impl<'p> Lowering<'_, 'p> {
                 }
             }
         }
+    }
+
+    /// Elaborates a library unit, unless another module that holds it has.
+    pub(super) fn elaborate(&mut self, name: &'p str, actions: &'p [Action]) {
+        self.library_unit = (name, 0);
+        if !self.unit.is_shared {
+            return self.actions(actions);
+        }
+        let flag =
+            self.builder.module().declare_data(&format!("{}.elaborated", symbol_name(name)), SymbolLinkage::Shared);
+        self.builder.module().define_data(flag, Data::zeroed(1, 1));
+        let flag = self.builder.global(flag);
+        let (before, set) = (self.builder.fetch(Type::I8, flag), self.builder.integer(Type::I8, 1));
+        self.builder.store(flag, set);
+        let is_done = self.is_set(before);
+        let is_due = self.not(is_done);
+        self.when(is_due, |this| this.actions(actions));
     }
 
     pub(super) fn rename(&mut self, id: ObjectId, renamed: &'p Term) {

@@ -5,6 +5,7 @@
 //! whether they can. A result whose size the caller cannot know comes back in a buffer of the run-time library, laid out
 //! like a designated object, and the caller moves it to its stack at once.
 
+use super::closures::CLOSURE_SIZE;
 use super::composites::Content;
 use super::objects::Home;
 use super::oracle::Region;
@@ -133,7 +134,7 @@ impl Unit<'_> {
         let routine = &self.program[id];
         let signature = self.program.machine_signature(module, &routine.signature, routine.linkage.as_ref());
         let symbol = match (&routine.linkage, routine.parent) {
-            (Some(linkage), _) if linkage.imported || self.program.main.is_some() => {
+            (Some(linkage), _) if linkage.imported => {
                 module.declare_routine(&linkage.symbol, &signature, SymbolLinkage::External)
             }
             (_, Some(parent)) => {
@@ -193,7 +194,10 @@ impl<'p> Lowering<'_, 'p> {
         let Some(block) = &routine.body else { return };
         self.at(routine.span);
         for nested in self.unit.accessed.remove(&Some(self.routine)).unwrap_or_default() {
-            self.unit.closures.insert(nested, Home::Local(self.builder.local_bytes(16, 8)));
+            self.unit.closures.insert(nested, Home::Local(self.builder.local_bytes(CLOSURE_SIZE, 8)));
+            if Linkage::is_export(&self.program[nested].linkage) {
+                self.closure(nested);
+            }
         }
         let mut next = 0;
         for (parameter, &object) in routine.signature.parameters.iter().zip(&routine.parameters) {

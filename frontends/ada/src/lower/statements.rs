@@ -23,6 +23,7 @@ impl<'p> Lowering<'_, 'p> {
                 let (new, old) = (self.bounds(*new), self.bounds(*old));
                 self.require_part_of(new, old, Check::Range);
             }
+            ActionKind::Elaborate(name, actions) => self.elaborate(name, actions),
             ActionKind::Suppress(checks) => self.suppressed = *checks,
             ActionKind::Assign(target, source) if self.program.kind(target.subtype).is_composite() => {
                 self.assign_composite(target, source)

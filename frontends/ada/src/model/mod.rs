@@ -65,8 +65,16 @@ pub(crate) struct Program {
     pub runtime: rustc_hash::FxHashMap<Rc<str>, RoutineId>,
     /// Pairs of array types between which the program converts, so that one object may be seen as both.
     pub array_conversions: Vec<(TypeId, TypeId)>,
-    /// Whether an unchecked conversion makes access values, after which types say nothing about aliasing.
+    /// Whether another language is given accesses to subprograms.
+    pub calls_back: bool,
+    /// Whether an unchecked conversion or another language makes access values, after which types say nothing about aliasing.
     pub forges_pointers: bool,
+}
+
+impl Linkage {
+    pub(crate) fn is_export(linkage: &Option<Linkage>) -> bool {
+        linkage.as_ref().is_some_and(|linkage| !linkage.imported)
+    }
 }
 
 impl RoutineId {
@@ -82,6 +90,8 @@ impl ExceptionId {
 pub(crate) struct Exception {
     /// The expanded name in upper case.
     pub name: String,
+    /// Where in its file it is declared, which tells exceptions of one name apart.
+    pub offset: usize,
 }
 
 /// A variable, constant, parameter, renaming or saved bound.

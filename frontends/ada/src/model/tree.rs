@@ -149,6 +149,8 @@ pub(crate) struct Action {
 }
 
 pub(crate) enum ActionKind {
+    /// A library unit, with a name that tells its declaration from its body.
+    Elaborate(String, Vec<Action>),
     Declare(ObjectId, Term),
     Rename(ObjectId, Term),
     /// Checks that a new constraint is compatible with the subtype that it narrows.

@@ -67,7 +67,7 @@ impl Lexer<'_> {
             b'a'..=b'z' | b'A'..=b'Z' | 0x80.. => self.word(),
             b'0'..=b'9' => Ok(self.number()),
             b'"' => self.string(),
-            b'\'' if !after_name && self.peek(2) == b'\'' => {
+            b'\'' if !after_name && self.peek(2) == b'\'' && !self.peek(1).is_ascii_control() => {
                 let name = self.names.intern(&format!("'{}'", char::from(self.peek(1))));
                 self.at += 3;
                 Ok(Token::Character(name))

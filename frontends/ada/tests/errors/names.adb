@@ -11,6 +11,8 @@ procedure Names is
    end Stacks;
    S     : Stacks.Stack;
    A, B  : Stacks.Lock;
+   type Door is record Bolt : Stacks.Lock; end record;
+   E, F  : Door;
    D     : Stacks.Depth := 1;
    Count : Integer;
    Count : Float;                         --! already declared
@@ -21,6 +23,7 @@ begin
    Count := Stacks.Secret;                --! private to its package
    Count := S.Top;                        --! is private
    A := B;                                --! is limited
+   E := F;                                --! is limited
    D := D + 1;                            --! add a `use type` clause
    Count := Integer;                      --! is a type, not a value
    exit;                                  --! must be inside a loop

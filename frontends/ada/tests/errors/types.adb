@@ -52,4 +52,12 @@ begin
       when Big    => null;                --! must be static
       when others => null;
    end case;
+   case Natural'(N) is
+      when -1     => null;                --! outside the subtype
+      when others => null;
+   end case;
+   <<Again>> R := (1, <>, 3);             --! needs an index
+   if N > 0 then
+      <<Again>> null;                     --! already in use
+   end if;
 end Types;

@@ -1,5 +1,6 @@
 //! `gemc` as people and their tools use it.
 
+mod ada;
 mod benchmarks;
 mod build_systems;
 mod debugger;
