@@ -68,6 +68,11 @@ pub struct Generator {
 }
 
 impl Generator {
+    /// Must be called before the routines of another module.
+    pub fn forget_module(&mut self) {
+        self.lowered.plans.clear();
+    }
+
     /// `clobbers` gives the registers that a callee changes, if its code is known.
     pub fn generate(
         &mut self,

@@ -1,7 +1,7 @@
 //! What a pass is given besides its routine: the unit around it, cached analyses, scratch space and a voice.
 
 use std::any::Any;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use gem_il::internal::{Body, Dominators, Frequencies, Loops, Machine, Position, Routine};
@@ -79,33 +79,33 @@ pub(crate) struct Context<'a> {
     cache: &'a mut Cache,
 }
 
-/// What a thread keeps from routine to routine.
+/// What a thread keeps from routine to routine, and from module to module.
 #[derive(Default)]
 pub(crate) struct Cache {
     dominators: Cached<Dominators>,
     loops: Cached<Loops>,
     frequencies: Cached<Frequencies>,
     aliases: Cached<Aliases>,
-    scratch: Vec<Box<dyn Any>>,
+    scratch: Vec<Box<dyn Any + Send>>,
 }
 
 /// An analysis whose allocations outlive its validity.
 #[derive(Default)]
 struct Cached<T> {
-    value: Rc<T>,
+    value: Arc<T>,
     is_current: bool,
 }
 
 impl<T: Default> Cached<T> {
-    fn get(&mut self, compute: impl FnOnce(&mut T)) -> Rc<T> {
+    fn get(&mut self, compute: impl FnOnce(&mut T)) -> Arc<T> {
         if !self.is_current {
-            if Rc::strong_count(&self.value) > 1 {
-                self.value = Rc::default();
+            if Arc::strong_count(&self.value) > 1 {
+                self.value = Arc::default();
             }
-            compute(Rc::get_mut(&mut self.value).expect("nothing else holds it"));
+            compute(Arc::get_mut(&mut self.value).expect("nothing else holds it"));
             self.is_current = true;
         }
-        Rc::clone(&self.value)
+        Arc::clone(&self.value)
     }
 }
 
@@ -131,27 +131,27 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn dominators(&mut self, body: &Body) -> Rc<Dominators> {
+    pub fn dominators(&mut self, body: &Body) -> Arc<Dominators> {
         self.cache.dominators.get(|dominators| dominators.compute(body))
     }
 
-    pub fn loops(&mut self, body: &Body) -> Rc<Loops> {
+    pub fn loops(&mut self, body: &Body) -> Arc<Loops> {
         let dominators = self.dominators(body);
         self.cache.loops.get(|loops| loops.compute(body, &dominators))
     }
 
-    pub fn frequencies(&mut self, body: &Body) -> Rc<Frequencies> {
+    pub fn frequencies(&mut self, body: &Body) -> Arc<Frequencies> {
         let (dominators, loops, module) = (self.dominators(body), self.loops(body), self.unit.module);
         self.cache.frequencies.get(|frequencies| frequencies.compute(body, module, &dominators, &loops))
     }
 
-    pub fn aliases(&mut self, body: &Body) -> Rc<Aliases> {
+    pub fn aliases(&mut self, body: &Body) -> Arc<Aliases> {
         let (dominators, unit) = (self.dominators(body), self.unit);
         self.cache.aliases.get(|aliases| aliases.compute(&unit, body, dominators.reverse_postorder()))
     }
 
     /// Lends `work` this thread's one `T`, as its last user left it, so that a pass allocates its tables once.
-    pub fn with_scratch<T: Any + Default, R>(&mut self, work: impl FnOnce(&mut T, &mut Self) -> R) -> R {
+    pub fn with_scratch<T: Any + Default + Send, R>(&mut self, work: impl FnOnce(&mut T, &mut Self) -> R) -> R {
         let place = self.cache.scratch.iter().position(|kept| kept.is::<T>());
         let kept = place.and_then(|place| self.cache.scratch.swap_remove(place).downcast().ok());
         let mut scratch: Box<T> = kept.unwrap_or_default();

@@ -10,6 +10,7 @@ use gem_il::{Inlining, Module, Symbol};
 use crate::context::{Cache, Changed, Context, Finished, Unit};
 use crate::inline::profile::Profile;
 use crate::interprocedural::call_graph::CallGraph;
+use crate::interprocedural::executor::Spares;
 use crate::interprocedural::globals::{Globals, drop_dead_definitions};
 use crate::interprocedural::summary::Summary;
 use crate::pipeline::{self, Action, Pass};
@@ -21,11 +22,21 @@ use crate::{Dump, Error, Options, Report};
 /// # Errors
 /// If the options name an unknown pass, or if a pass fails. The module must not be compiled then.
 pub fn optimize(module: &mut Module, machine: &dyn Machine, options: &Options) -> Result<Report, Error> {
+    optimize_with(&Spares::default(), module, machine, options)
+}
+
+/// [`optimize`], with the scratch space of earlier calls.
+pub fn optimize_with(
+    spares: &Spares<Worker>,
+    module: &mut Module,
+    machine: &dyn Machine,
+    options: &Options,
+) -> Result<Report, Error> {
     let passes = pipeline::select(options)?;
     let mut report = Report::default();
     drop_dead_definitions(module);
     for stage in passes.split_inclusive(|pass| matches!(pass.action, Action::Module(_))) {
-        run_stage(module, machine, options, stage, &mut report)?;
+        run_stage(spares, module, machine, options, stage, &mut report)?;
         if let Some(&Pass { name, action: Action::Module(run), .. }) = stage.last() {
             timed(options, &mut report, name, || run(module));
         }
@@ -41,13 +52,14 @@ fn timed<T>(options: &Options, report: &mut Report, name: &'static str, work: im
 }
 
 #[derive(Default)]
-struct Worker {
+pub struct Worker {
     body: Body,
     arena: Bump,
     cache: Cache,
 }
 
 fn run_stage(
+    spares: &Spares<Worker>,
     module: &mut Module,
     machine: &dyn Machine,
     options: &Options,
@@ -64,7 +76,7 @@ fn run_stage(
         return Ok(());
     }
     let (graph, globals) = timed(options, report, "(call graph)", || (CallGraph::of(module), Globals::of(module)));
-    let results = graph.run(Worker::default, |worker, symbol, earlier| {
+    let results = graph.run(spares, |worker, symbol, earlier| {
         let unit = Unit { module, machine, options, globals: &globals, earlier };
         let wanted = |routine: &&Routine| !only_inlines || must_inline(symbol) || routine.symbols().any(must_inline);
         let Some(routine) = module.symbols[symbol].routine().filter(wanted) else { return Finished::default() };

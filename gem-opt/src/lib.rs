@@ -34,6 +34,7 @@ pub use {
 /// What GEM's own crates share. None of it is part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::driver::{Worker, optimize_with};
     pub use crate::interprocedural::call_graph::CallGraph;
-    pub use crate::interprocedural::executor::Earlier;
+    pub use crate::interprocedural::executor::{Earlier, Spares};
 }

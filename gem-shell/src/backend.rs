@@ -4,12 +4,25 @@ use crate::{Compiler, Error, Linkage, Module, Report, Symbol, TargetFacts};
 use gem_cg::code::{Code, Referent};
 use gem_cg::{Generator, Support, Unit};
 use gem_il::internal::{Body, Definition, Verifier, lower_nesting, panic_message, verify_declarations};
-use gem_opt::internal::CallGraph;
+use gem_opt::internal::{CallGraph, Spares, Worker, optimize_with};
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// So many routines are verified with one set of scratch buffers.
 const ROUTINES_PER_TASK: usize = 64;
+/// After a routine of more tuples, those buffers are not worth keeping.
+const SMALL_ROUTINE: usize = 10_000;
+
+/// What a compiler keeps from one small module to the next, so that it need not allocate it again.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    verifiers: Spares<(Verifier, Body)>,
+    optimizers: Spares<Worker>,
+    generators: Spares<(Generator, u64)>,
+    /// Numbers the runs of the generators, each of which remembers the last one that it took part in.
+    runs: AtomicU64,
+}
 
 /// A module with the code of its routines, in the order of their symbols.
 pub(crate) struct Compiled<'a> {
@@ -29,8 +42,12 @@ impl Compiler {
         verify_declarations(module)?;
         let routines: Vec<Symbol> = module.routines().map(|(symbol, _)| symbol).collect();
         let first_violation = |batch: &[Symbol]| {
-            let (mut verifier, mut body) = (Verifier::default(), Body::default());
-            batch.iter().find_map(|&routine| verifier.expand(module, routine, &mut body).err())
+            let (mut verifier, mut body) = self.scratch.verifiers.take();
+            let violation = batch.iter().find_map(|&routine| verifier.expand(module, routine, &mut body).err());
+            if violation.is_none() && body.tuples.len() <= SMALL_ROUTINE {
+                self.scratch.verifiers.keep((verifier, body));
+            }
+            violation
         };
         let violation = match routines.len() {
             ..=ROUTINES_PER_TASK => first_violation(&routines),
@@ -44,10 +61,12 @@ impl Compiler {
         let findings = report.time("optimize", || {
             guarded("the module", || {
                 lower_nesting(module);
-                gem_opt::optimize(module, self.machine, &self.optimizer).map_err(|error| match error {
-                    gem_opt::Error::Il(error) => error,
-                    gem_opt::Error::UnknownPass(_) => Error::InvalidOption(error.to_string()),
-                    _ => Error::Defect(error.to_string()),
+                optimize_with(&self.scratch.optimizers, module, self.machine, &self.optimizer).map_err(|error| {
+                    match error {
+                        gem_opt::Error::Il(error) => error,
+                        gem_opt::Error::UnknownPass(_) => Error::InvalidOption(error.to_string()),
+                        _ => Error::Defect(error.to_string()),
+                    }
                 })
             })
         })?;
@@ -84,7 +103,11 @@ impl<'a> Compiled<'a> {
 
 fn generate(compiler: &Compiler, module: &Module, support: &Support) -> Result<Vec<(Symbol, Code)>, Error> {
     let unit = Unit { module, target: compiler.machine, support, settings: compiler.generator };
-    let results = CallGraph::of(module).run(Generator::default, |generator, symbol, earlier| {
+    let run = compiler.scratch.runs.fetch_add(1, Ordering::Relaxed);
+    let results = CallGraph::of(module).run(&compiler.scratch.generators, |(generator, last_run), symbol, earlier| {
+        if std::mem::replace(last_run, run) != run {
+            generator.forget_module();
+        }
         let clobbers =
             |callee| earlier.get(callee).and_then(|done: &Result<Code, _>| Some(done.as_ref().ok()?.clobbers));
         let code = guarded(module.name(symbol), || generator.generate(&unit, symbol, &clobbers));

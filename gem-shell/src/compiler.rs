@@ -1,6 +1,6 @@
 //! The `Compiler`: its settings, and the way from a module to each kind of output.
 
-use crate::backend::Compiled;
+use crate::backend::{Compiled, Scratch};
 use crate::{Error, Level, Module, Report, SourceMap, TargetFacts, assembly, dot, listing};
 use gem_cg::code::{Image, Settings};
 use gem_cg::{TARGETS, Target};
@@ -39,7 +39,7 @@ pub struct Output {
     pub report: Report,
 }
 
-/// Optimizes modules and generates code for one target. It holds only settings, so it is cheap to clone and to share.
+/// Optimizes modules and generates code for one target. It is cheap to clone and to share.
 ///
 /// ```
 /// use gem_shell::{Compiler, Format, Level, Linkage, Signature, Type};
@@ -62,6 +62,7 @@ pub struct Compiler {
     pub(crate) generator: Settings,
     pub(crate) routine_sections: bool,
     pub(crate) data_sections: bool,
+    pub(crate) scratch: Arc<Scratch>,
     pub(crate) pool: Option<Arc<rayon::ThreadPool>>,
 }
 
@@ -84,6 +85,7 @@ impl Compiler {
             generator: Settings::default(),
             routine_sections: false,
             data_sections: false,
+            scratch: Arc::default(),
             pool: None,
         })
     }

@@ -77,7 +77,7 @@ pub struct Lowered {
     /// 32 bytes for moving values through memory.
     pub scratch: Option<LocalId>,
     /// By signature.
-    plans: Vec<Option<Arc<CallPlan>>>,
+    pub(crate) plans: Vec<Option<Arc<CallPlan>>>,
     order: Vec<Block>,
     tuples: Vec<Tuple>,
     /// Values that come with other work, and the block from which on they are available.
@@ -204,7 +204,9 @@ impl Lowering<'_> {
             NoAlias | Opaque => Fate::Becomes(data.raw[0]),
             Materialize if self.body[data.raw[0]].operator.is_floating() && !self.is_split(data.ty) => Fate::Stays,
             Materialize => Fate::Becomes(data.raw[0]),
-            Bitcast if matches!((data.ty, first), (Type::Ptr | Type::I64, Type::Ptr | Type::I64)) => Fate::Becomes(data.raw[0]),
+            Bitcast if matches!((data.ty, first), (Type::Ptr | Type::I64, Type::Ptr | Type::I64)) => {
+                Fate::Becomes(data.raw[0])
+            }
             Fetch | Store => self.lower_access(tuple),
             AtomicFetch | AtomicStore | AtomicSwap | AtomicAdd | CompareSwap => self.lower_atomic(&data),
             Call => self.lower_call(tuple),

@@ -71,7 +71,12 @@ fn search(body: &Body, value: Tuple, depth: u32, trusts_phis: bool) -> Known {
     let known = match data.operator {
         Literal => Known { maybe: data.immediate, ones: data.immediate },
         And | Or | Xor => {
-            let (a, b) = (operand(0), operand(1));
+            // The right operand tends to be the shallower one.
+            let b = operand(1);
+            if b == NOTHING && data.operator == Xor {
+                return NOTHING;
+            }
+            let a = operand(0);
             match data.operator {
                 And => Known { maybe: a.maybe & b.maybe, ones: a.ones & b.ones },
                 Or => Known { maybe: a.maybe | b.maybe, ones: a.ones | b.ones },
@@ -79,11 +84,11 @@ fn search(body: &Body, value: Tuple, depth: u32, trusts_phis: bool) -> Known {
             }
         }
         Add | Mul => {
-            let a = operand(0);
-            if a == NOTHING && data.operator == Add {
+            let b = operand(1);
+            if b == NOTHING && data.operator == Add {
                 return NOTHING;
             }
-            let b = operand(1);
+            let a = operand(0);
             let zeros = [a, b].map(|known| known.maybe.trailing_zeros());
             match data.operator {
                 Add => Known::bounded(limit(a) + limit(b), zeros[0].min(zeros[1]), ty),

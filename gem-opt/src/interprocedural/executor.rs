@@ -18,6 +18,23 @@ use super::call_graph::CallGraph;
 /// Waking a thread for less work than this costs more than it saves.
 const TUPLES_PER_THREAD: usize = 200;
 
+/// The scratch space of a larger module is not worth keeping.
+const SMALL_MODULE: usize = 10_000;
+
+/// Scratch space that threads leave for later ones. Growing it afresh is a fifth of the work on a small module.
+#[derive(Default)]
+pub struct Spares<T>(Mutex<Vec<T>>);
+
+impl<T: Default> Spares<T> {
+    pub fn take(&self) -> T {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+    }
+
+    pub fn keep(&self, spare: T) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(spare);
+    }
+}
+
 /// The results that one task may see.
 pub struct Earlier<'a, T> {
     ranks: &'a Table<Symbol, u32>,
@@ -57,23 +74,26 @@ struct Queue<'a> {
 }
 
 impl CallGraph {
-    /// Gives the result of `task` for each routine, in the order of the symbols. Each thread makes one `state`.
+    /// Gives the result of `task` for each routine, in the order of the symbols. Each thread has one state.
     /// Tasks must not use rayon themselves. A task's panic goes on from here once the others are done.
-    pub fn run<State, T: Send + Sync>(
+    pub fn run<State: Default + Send, T: Send + Sync>(
         &self,
-        state: impl Fn() -> State + Sync,
+        spares: &Spares<State>,
         task: impl Fn(&mut State, Symbol, Earlier<T>) -> T + Sync,
     ) -> Vec<(Symbol, T)> {
         let results: Vec<OnceLock<Option<T>>> = self.order.iter().map(|_| OnceLock::new()).collect();
         let queue = Queue::new(self);
         let work = || {
-            let mut state = state();
+            let mut state = spares.take();
             let mut next = queue.exchange(None);
             while let Some(rank) = next {
                 let earlier = Earlier { ranks: &self.ranks, results: &results[..rank] };
                 let result = catch_unwind(AssertUnwindSafe(|| task(&mut state, self.order[rank], earlier)));
                 results[rank].get_or_init(|| result.map_err(|payload| queue.lock().panic = Some(payload)).ok());
                 next = queue.exchange(Some(rank));
+            }
+            if self.tuples <= SMALL_MODULE {
+                spares.keep(state);
             }
         };
         match self.order.len().min(self.tuples / TUPLES_PER_THREAD) {

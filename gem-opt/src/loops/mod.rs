@@ -29,7 +29,7 @@ pub(crate) mod vectorize;
 pub(crate) mod version;
 pub(crate) mod widen;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use gem_il::internal::{Block, Body, Dominators, Frequencies, Loop, Loops, Table};
 
@@ -44,9 +44,9 @@ const COLD: f32 = 1.0 / 400.0;
 
 /// The analyses of a routine whose loops have preheaders.
 struct Forest {
-    dominators: Rc<Dominators>,
-    loops: Rc<Loops>,
-    frequencies: Rc<Frequencies>,
+    dominators: Arc<Dominators>,
+    loops: Arc<Loops>,
+    frequencies: Arc<Frequencies>,
 }
 
 impl Forest {
