@@ -20,7 +20,7 @@ pub enum Place {
 pub struct Part {
     pub offset: u32,
     pub ty: Type,
-    /// A narrower scalar is extended with its sign, not with zeros.
+    /// A narrower scalar, or an aggregate of four bytes, is extended with its sign, not with zeros.
     pub signed: bool,
     pub place: Place,
 }

@@ -50,7 +50,9 @@ impl Lowering<'_> {
         match passed {
             Passed::Scalar(_) => Contents::Pieces(slots.iter().map(|&slot| (0, slot)).collect()),
             Passed::Aggregate(layout) => match &self.unit.module.layouts[layout].pieces {
-                Some(pieces) => Contents::Pieces(pieces.iter().zip(slots).map(|(at, &slot)| (at.offset, slot)).collect()),
+                Some(pieces) => {
+                    Contents::Pieces(pieces.iter().zip(slots).map(|(at, &slot)| (at.offset, slot)).collect())
+                }
                 None => Contents::Memory(slots[0]),
             },
         }
@@ -127,7 +129,8 @@ impl Lowering<'_> {
                 }
             }
             Contents::Memory(from) => {
-                let operands = [self.binary_literal(Operator::Add, to, offset), from, self.integer(Type::I64, size as i64)];
+                let operands =
+                    [self.binary_literal(Operator::Add, to, offset), from, self.integer(Type::I64, size as i64)];
                 self.emit(TupleData::new(Operator::CopyMemory, Type::Void, &operands).with_immediate(alignment.into()));
             }
         }
@@ -158,7 +161,14 @@ impl Lowering<'_> {
     }
 
     /// Puts an argument or a result where `passing` says.
-    pub(super) fn send(&mut self, passed: Passed, contents: &Contents, passing: &Passing, area: Area, out: &mut Outbound) {
+    pub(super) fn send(
+        &mut self,
+        passed: Passed,
+        contents: &Contents,
+        passing: &Passing,
+        area: Area,
+        out: &mut Outbound,
+    ) {
         let (size, alignment) = extent(self.unit.module, passed);
         let (parts, rest) = match *passing {
             Passing::Value { ref parts, rest } => (parts, rest),
@@ -172,6 +182,10 @@ impl Lowering<'_> {
                 (Passed::Scalar(ty), Contents::Pieces(only)) if ty.is_integer() && ty.size() < part.ty.size() => {
                     self.resize(only[0].1, part.ty, part.signed)
                 }
+                (Passed::Aggregate(_), _) if part.signed => {
+                    let word = self.read_field(contents, Field { offset: 0, ty: Type::I32 }, size, alignment);
+                    self.resize(word, part.ty, true)
+                }
                 _ => self.read_field(contents, Field { offset: part.offset, ty: part.ty }, size, alignment),
             };
             self.send_part(value, part.place, area, out);
@@ -179,13 +193,21 @@ impl Lowering<'_> {
         let Some((from, offset)) = rest else { return };
         let tail = match *contents {
             _ if from == 0 => None,
-            Contents::Memory(address) => Some(Contents::Memory(self.binary_literal(Operator::Add, address, from.into()))),
+            Contents::Memory(address) => {
+                Some(Contents::Memory(self.binary_literal(Operator::Add, address, from.into())))
+            }
             Contents::Pieces(ref pieces) => {
                 let chunks = integer_chunks(from, size as u32);
                 Some(Contents::Pieces(chunks.map(|chunk| (chunk.offset - from, self.regroup(pieces, chunk))).collect()))
             }
         };
         let area = self.area_address(area);
-        self.write_contents(tail.as_ref().unwrap_or(contents), area, offset.into(), size - u64::from(from), alignment.min(8));
+        self.write_contents(
+            tail.as_ref().unwrap_or(contents),
+            area,
+            offset.into(),
+            size - u64::from(from),
+            alignment.min(8),
+        );
     }
 }

@@ -19,7 +19,7 @@ pub fn pass_in_slots(
     let in_registers = slots.end.min(count).saturating_sub(slots.start);
     let stack_offset = 8 * slots.start.saturating_sub(count) as u32;
     let is_narrow = matches!(formal.passed, Passed::Scalar(Type::I8 | Type::I16 | Type::I32));
-    let signed = is_narrow && (formal.signed || size == 4);
+    let signed = size == 4 || is_narrow && formal.signed;
     if is_narrow && in_registers == 0 {
         return Passing::parts([Part { signed, ..Part::new(0, Type::I64, Place::Stack(stack_offset)) }]);
     }

@@ -18,6 +18,8 @@ type Scalars = Vec<(u64, il::Type)>;
 pub(super) struct Layouts {
     made: FxHashMap<usize, il::Layout>,
     scalars: FxHashMap<usize, Scalars>,
+    /// Alpha passes a record of one float as that float, but never a union.
+    unions_hold_integers: bool,
 }
 
 /// The type of the tuple that stands for a value of type `ty`: an address, for an aggregate.
@@ -41,11 +43,15 @@ impl Layouts {
             return layout;
         }
         let (size, alignment) = (types.size(ty).unwrap_or(0), types.alignment(ty.unqualified()));
+        self.unions_hold_integers = module.target().triple.starts_with("alpha");
         let scalars = self.scalars_of(types, ty);
-        let members = types.record(ty).filter(|record| !record.is_union).map_or(&[][..], |record| &types.fields[record.fields]);
-        let is_member = |offset: u64| members.iter().any(|member| member.offset == offset && !types.is_aggregate(member.ty));
+        let members =
+            types.record(ty).filter(|record| !record.is_union).map_or(&[][..], |record| &types.fields[record.fields]);
+        let is_member =
+            |offset: u64| members.iter().any(|member| member.offset == offset && !types.is_aggregate(member.ty));
         let layout = module.layout(size, alignment, scalars.iter().copied());
-        let layout = module.with_inner_fields(layout, scalars.iter().map(|scalar| scalar.0).filter(|&offset| !is_member(offset)));
+        let layout = module
+            .with_inner_fields(layout, scalars.iter().map(|scalar| scalar.0).filter(|&offset| !is_member(offset)));
         *self.made.entry(ty.index()).or_insert(layout)
     }
 
@@ -71,6 +77,9 @@ impl Layouts {
                 Some(bits) => (0..bits.bytes()).for_each(|byte| add(field.offset, &[(byte, il::Type::I8)])),
                 None => add(field.offset, &self.scalars_of(types, field.ty)),
             }
+        }
+        if self.unions_hold_integers && types.record(ty).is_some_and(|record| record.is_union) {
+            scalars.iter_mut().for_each(|(_, ty)| *ty = il::Type::integer(ty.size()).unwrap_or(*ty));
         }
         scalars.retain(|scalar| scalar.0 < LISTED_BYTES);
         scalars.sort_unstable();

@@ -20,12 +20,12 @@ const OFFSET: i64 = 8;
 const CHOPPED: i64 = 0;
 const NEAREST: i64 = 2;
 
-/// A long double goes by address, and so does an unnamed single, also as the only field of a record.
+/// A long double goes by address, and so does an unnamed single, also as the only field of a record that is not packed.
 fn is_by_address(module: &Module, passed: Passed, is_named: bool) -> bool {
     let only = match passed {
         Passed::Scalar(ty) => Some(ty),
         Passed::Aggregate(layout) => match module.layouts[layout].fields[..] {
-            [only] if module.layouts[layout].size == only.ty.size().into() => Some(only.ty),
+            [only] if extent(module, passed) == (only.ty.size().into(), only.ty.size()) => Some(only.ty),
             _ => None,
         },
     };
@@ -53,14 +53,27 @@ impl Convention for Alpha {
         for (number, formal) in (0..).zip(&signature.parameters) {
             if is_by_address(module, formal.passed, signature.named.is_none_or(|named| number < named)) {
                 let register = Register(SLOTS.0[0].0 + next.min(SLOTS.1) as u8);
-                arguments.push(Passing::Address(if next < SLOTS.1 { Place::Register(register) } else { Place::Stack(8 * (next - SLOTS.1) as u32) }));
+                arguments.push(Passing::Address(if next < SLOTS.1 {
+                    Place::Register(register)
+                } else {
+                    Place::Stack(8 * (next - SLOTS.1) as u32)
+                }));
                 next += 1;
             } else {
-                arguments.push(pass_in_slots((formal, extent(module, formal.passed).0), SLOTS, &mut next, |_| scalar_type(formal.passed)));
+                arguments.push(pass_in_slots((formal, extent(module, formal.passed).0), SLOTS, &mut next, |_| {
+                    scalar_type(formal.passed)
+                }));
             }
         }
         let (stack_size, registers_used) = (8 * next.saturating_sub(SLOTS.1), [next.min(SLOTS.1) as u32; 2]);
-        CallPlan { arguments, result, result_address: Some(Register(0)), stack_size, registers_used, hidden_argument: None }
+        CallPlan {
+            arguments,
+            result,
+            result_address: Some(Register(0)),
+            stack_size,
+            registers_used,
+            hidden_argument: None,
+        }
     }
 
     /// The integer registers go just below the arguments on the stack, and the others below them.
@@ -89,7 +102,10 @@ impl Convention for Alpha {
         let after = lowering.binary_literal(Operator::Add, offset, size as i64);
         lowering.store(list, OFFSET, after);
         if passed == Passed::Scalar(Type::F64) {
-            let (was_in_register, lower) = (lowering.compare_literal(Operator::Less, offset, HOME), lowering.binary_literal(Operator::Sub, offset, HOME));
+            let (was_in_register, lower) = (
+                lowering.compare_literal(Operator::Less, offset, HOME),
+                lowering.binary_literal(Operator::Sub, offset, HOME),
+            );
             offset = lowering.select(was_in_register, lower, offset);
         }
         let offset = lowering.resize(offset, Type::I64, true);
@@ -154,7 +170,8 @@ fn order(lowering: &mut Lowering, name: &str, operands: &[Tuple], if_true: i64) 
 fn to_single(lowering: &mut Lowering, value: Tuple) -> Tuple {
     let chopped = quadruple(lowering, "_OtsConvertFloatXT", Type::F64, &[value], Some(CHOPPED));
     let back = lowering.convert(Operator::FloatToFloat, Type::F128, chopped);
-    let (is_inexact, bits) = (lowering.compare(Operator::NotEqual, back, value), lowering.reinterpret(chopped, Type::I64));
+    let (is_inexact, bits) =
+        (lowering.compare(Operator::NotEqual, back, value), lowering.reinterpret(chopped, Type::I64));
     let odd = lowering.resize(is_inexact, Type::I64, false);
     let bits = lowering.binary(Operator::Or, bits, odd);
     let double = lowering.reinterpret(bits, Type::F64);
