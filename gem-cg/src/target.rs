@@ -38,7 +38,7 @@ pub struct Description {
     pub near_offset: u32,
     pub least_alignment: u32,
     pub routine_alignment: u32,
-    /// The alignment of hot loops, and the most bytes to spend on it.
+    /// The size of the lines in which the processor fetches code, and the most bytes to spend on fitting a loop in fewer.
     pub loop_alignment: (u32, u32),
     /// Directives that the assembler needs before each routine.
     pub assembly_prelude: &'static [&'static str],

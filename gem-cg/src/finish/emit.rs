@@ -34,8 +34,10 @@ struct Placed {
     bytes: Range<u32>,
     relocations: Range<u32>,
     transfers: Range<u32>,
-    is_aligned: bool,
+    /// Padding of at most so many bytes makes the loop that starts here lie in fewer lines.
+    most_padding: u32,
     offset: u32,
+    end: u32,
 }
 
 #[derive(Default)]
@@ -122,6 +124,9 @@ impl Emitter {
         let mut code = Code { unwind: writer.unwinder.steps, ..writer.code };
         let is_tight = settings.prefer_small || !settings.optimize;
         code.text.alignment = if is_tight { description.least_alignment } else { description.routine_alignment };
+        if self.placed.values().iter().any(|placed| placed.most_padding > 0) {
+            code.text.alignment = code.text.alignment.max(description.loop_alignment.0);
+        }
         let entry = &routine.blocks[Block::ENTRY];
         if routine.blocks.values().iter().skip(1).all(|block| block.is_framed)
             && entry.instructions.len() >= prologue.len()
@@ -158,8 +163,7 @@ impl Emitter {
                 bytes: before.0..self.draft.bytes.len() as u32,
                 relocations: before.1..self.draft.relocations.len() as u32,
                 transfers: before.2..self.transfers.len() as u32,
-                is_aligned: data.is_aligned,
-                offset: 0,
+                ..Placed::default()
             };
         }
     }
@@ -174,13 +178,21 @@ impl Emitter {
             for &block in &routine.order {
                 let placed = &mut self.placed[block];
                 let aligned = end.next_multiple_of(alignment);
-                placed.offset = if placed.is_aligned && aligned - end <= most_padding { aligned } else { end };
+                placed.offset = if aligned - end <= placed.most_padding { aligned } else { end };
                 let transfers = self.transfers[indices(&placed.transfers)].iter();
                 end = placed.offset
                     + placed.bytes.len() as u32
                     + transfers.map(|transfer| u32::from(transfer.size)).sum::<u32>();
+                placed.end = end;
             }
-            let (mut has_grown, caution) = (false, if rounds < MOST_ROUNDS { 1 } else { 4 });
+            let mut has_loops = false;
+            for &block in routine.order.iter().filter(|_| rounds <= 2) {
+                if let Some(last) = routine.blocks[block].loop_end {
+                    let spill = ((self.placed[last].end - self.placed[block].offset).max(1) - 1) % alignment;
+                    has_loops |= std::mem::replace(&mut self.placed[block].most_padding, spill.min(most_padding)) != spill.min(most_padding);
+                }
+            }
+            let (mut has_grown, caution) = (has_loops, if rounds < MOST_ROUNDS { 1 } else { 4 });
             for &block in &routine.order {
                 let placed = &self.placed[block];
                 let mut start = i64::from(placed.offset) + placed.bytes.len() as i64;
@@ -249,8 +261,8 @@ impl Writer<'_> {
         }
         self.unwinder.start_block(offset, is_framed);
         let Some(assembly) = &mut self.code.assembly else { return };
-        if placed.is_aligned {
-            let (alignment, most_padding) = self.unit.target.description().loop_alignment;
+        if placed.most_padding > 0 {
+            let (alignment, most_padding) = (self.unit.target.description().loop_alignment.0, placed.most_padding);
             assembly.text.push(AssemblyLine {
                 code: end..offset,
                 text: format!(".balign {alignment},,{most_padding}"),

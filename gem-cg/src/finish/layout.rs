@@ -63,7 +63,7 @@ impl Layout {
         self.place_all(flow, routine);
         if !unit.settings.prefer_small {
             self.copy_short_ends(unit, routine);
-            self.choose_aligned(flow, routine);
+            self.choose_aligned(unit, flow, routine);
         }
     }
 
@@ -195,20 +195,31 @@ impl Layout {
         }
     }
 
-    fn choose_aligned(&mut self, flow: &Flow, routine: &mut MachineRoutine) {
-        let places = &mut self.destinations;
-        routine.order.iter().enumerate().for_each(|(place, &block)| places[block] = Block(place as u32));
+    /// Marks the hot loops that hold no other and make no call on the way round.
+    fn choose_aligned(&mut self, unit: &Unit, flow: &Flow, routine: &mut MachineRoutine) {
+        let (places, traits) = (&mut self.destinations, unit.target.description().traits);
+        let mut last_obstacle = 0;
+        places.values_mut().fill(Block::NONE);
         for (place, &block) in routine.order.iter().enumerate() {
-            for index in 0..routine.blocks[block].successors.len().min(2) {
+            places[block] = Block(place as u32);
+            let data = &routine.blocks[block];
+            if data.exit == Exit::Elsewhere
+                || data.instructions.iter().any(|call| traits[usize::from(call.form.0)] & trait_of::CALL != 0)
+            {
+                last_obstacle = place;
+                continue;
+            }
+            for index in 0..data.successors.len() {
                 let top = routine.blocks[block].successors[index];
-                let Some(above) = (places[top].0 as usize).checked_sub(1).filter(|&above| above < place) else { continue };
-                let above = routine.order[above];
+                if !(last_obstacle + 1..=place).contains(&(places[top].0 as usize)) {
+                    continue;
+                }
+                let above = routine.order[places[top].0 as usize - 1];
                 let falls_in = routine.blocks[above].successors.iter().take(2).position(|&next| next == top);
                 let entries = falls_in.map_or(0.0, |index| edge_frequency(flow, above, index));
-                let is_innermost = flow.blocks[top].loop_depth > 0 && flow.blocks[top].loop_header == flow.blocks[block].loop_header;
-                let frequency = edge_frequency(flow, block, index);
-                if is_innermost && routine.blocks[block].exit != Exit::Elsewhere && frequency >= LEAST_TRIPS_TO_ALIGN * entries.max(0.5) && frequency > 0.3 * routine.blocks[top].frequency {
-                    routine.blocks[top].is_aligned = true;
+                let usual = (LEAST_TRIPS_TO_ALIGN * entries.max(0.25)).max(routine.blocks[top].frequency / 3.0);
+                if edge_frequency(flow, block, index) >= usual {
+                    (routine.blocks[top].loop_end, last_obstacle) = (Some(block), place);
                 }
             }
         }

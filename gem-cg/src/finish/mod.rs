@@ -47,7 +47,8 @@ pub struct MachineBlock {
     pub frequency: f32,
     /// Whether the frame is set up when the block starts.
     pub is_framed: bool,
-    pub is_aligned: bool,
+    /// The last block of the hot loop that starts here, if that is to be aligned.
+    pub loop_end: Option<Block>,
     /// Its last instruction, of 4 bytes, may go in the slot after the jump or branch.
     pub ends_with_filler: bool,
     pub second_is_likelier: bool,

@@ -16,7 +16,7 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
         let mut made = routine.spare.pop().unwrap_or_default();
         made.instructions.clear();
         (made.successors, made.exit) = (flow.successors(block).into(), Exit::Elsewhere);
-        (made.frequency, made.is_framed, made.is_aligned) = (source.frequency, false, false);
+        (made.frequency, made.is_framed, made.loop_end) = (source.frequency, false, None);
         made.second_is_likelier = matches!(made.successors[..], [first, second] if flow.blocks[second].frequency > flow.blocks[first].frequency);
         made.ends_with_filler = false;
         if matches!(*flow.predecessors(block), [only] if routine.blocks[only].exit == Exit::Handled && flow.successors(only)[1] == block) {

@@ -7,6 +7,7 @@ mod debugger;
 mod determinism;
 mod failing_programs;
 mod in_memory;
+mod machine_code;
 mod pascal;
 mod saved;
 mod sources;

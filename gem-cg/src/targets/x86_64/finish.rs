@@ -97,6 +97,9 @@ fn mentions(instruction: &Instruction, register: Register) -> bool {
 }
 
 pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instruction>, _prefer_small: bool) {
+    if branch.is_some() {
+        sink_comparison(instructions);
+    }
     let (mut wanted, mut has_gaps) = (branch.map_or(Wanted::None, |branch| wanted_by(branch)), false);
     for place in (0..instructions.len()).rev() {
         let (earlier, [current, later @ ..]) = instructions.split_at_mut(place) else { continue };
@@ -106,6 +109,9 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
             ADD_I | ADD_I_TO | SUB_I | SUB_I_TO if matches!(current.immediate, 1 | -1) && wanted < Wanted::Any => {
                 let rises = matches!(current.form, ADD_I | ADD_I_TO) == (current.immediate == 1);
                 current.form = [[DEC, INC], [DEC_TO, INC_TO]][usize::from(current.has_memory)][usize::from(rises)];
+            }
+            LEA if current.registers[INDEX] == Register::NONE && current.reference == Reference::None && current.displacement == 0 => {
+                *current = current.sibling(MOV, current.size).with(RESULT, result).with(RIGHT, current.registers[BASE]);
             }
             // A comparison with zero, of a register that was not spilled.
             CMP_I if current.immediate == 0 && !current.has_memory => {
@@ -152,6 +158,17 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
     }
     if has_gaps {
         instructions.retain(|instruction| instruction.form != NOTHING);
+    }
+}
+
+/// Moves a block's last comparison past the allocator's moves, since the processor fuses it with a branch right after it.
+fn sink_comparison(instructions: &mut [Instruction]) {
+    let is_move = |added: &Instruction| matches!(added.form, MOV | MOVAPS | MOVS | MOVUPS | LEA | LITERAL);
+    let Some(place) = instructions.iter().rposition(|instruction| !is_move(instruction)) else { return };
+    let (test, moves) = (&instructions[place], &instructions[place + 1..]);
+    let spoils = |added: &Instruction| test.registers.contains(&added.registers[RESULT]) || test.is_volatile;
+    if matches!(test.form, CMP | CMP_I | TEST | TEST_I) && !moves.iter().any(spoils) {
+        instructions[place..].rotate_left(1);
     }
 }
 

@@ -44,7 +44,7 @@ static DESCRIPTION: Description = Description {
     near_offset: u32::MAX,
     least_alignment: 1,
     routine_alignment: 16,
-    loop_alignment: (16, 15),
+    loop_alignment: (64, 40),
     assembly_prelude: &[],
 };
 
