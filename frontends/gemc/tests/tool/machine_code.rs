@@ -101,7 +101,7 @@ fn shared_libraries_reach_thread_local_data() {
 fn assembly_text_runs_on_other_targets() {
     let folder = Folder::new();
     for triple in cross_targets() {
-        for sample in ["c/struct_abi_classes.c", "ada/exceptions.adb"].map(|sample| in_tests("programs").join(sample)) {
+        for sample in ["c/struct_abi_classes.c", "ada/control_flow.adb"].map(|sample| in_tests("programs").join(sample)) {
             folder.gemc(&[&format!("--target={triple}"), "-O2", "-g", "-S", "-o", "text.s"]).arg(&sample).succeed();
             assert_eq!(run(&folder, triple, &["text.s"]), std::fs::read_to_string(sample.with_extension("out")).unwrap());
         }
