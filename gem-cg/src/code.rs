@@ -165,6 +165,8 @@ pub struct ObjectFacts {
     pub thread_offset_64: u32,
     /// The assembler's spelling of that offset: a directive, and what follows the symbol's name.
     pub thread_offset_syntax: (&'static str, &'static str),
+    /// Whether the assembler takes relative addresses in unwind directives.
+    pub has_relative_directives: bool,
     pub code_alignment_factor: u8,
     pub data_alignment_factor: i8,
     pub return_address_register: u16,
@@ -190,6 +192,7 @@ impl ObjectFacts {
         relative_32: 0,
         thread_offset_64: 0,
         thread_offset_syntax: ("", ""),
+        has_relative_directives: true,
         code_alignment_factor: 1,
         data_alignment_factor: 1,
         return_address_register: 0,

@@ -153,8 +153,9 @@ impl<'a> Printer<'a> {
         writeln!(self.out, "{start}:\n\t.cfi_startproc simple")?;
         self.layout.facts.initial_unwind.iter().try_for_each(|&step| self.unwind_step(step))?;
         if let Some(slot) = self.personality.filter(|_| !code.handled_calls.is_empty()) {
-            writeln!(self.out, "\t.cfi_personality {:#x}, {}", PERSONALITY_POINTER.0, self.name(slot))?;
-            writeln!(self.out, "\t.cfi_lsda {:#x}, {start}.calls", POINTER.0)?;
+            let kept = if self.layout.facts.has_relative_directives { !0 } else { gimli::DW_EH_PE_indirect.0 };
+            writeln!(self.out, "\t.cfi_personality {:#x}, {}", PERSONALITY_POINTER.0 & kept, self.name(slot))?;
+            writeln!(self.out, "\t.cfi_lsda {:#x}, {start}.calls", POINTER.0 & kept)?;
         }
         let marks = code.handled_calls.iter().flat_map(|call| [call.code.start, call.code.end, call.handler]);
         let mut marks = marks.collect::<std::collections::BTreeSet<u32>>().into_iter().peekable();

@@ -29,7 +29,13 @@ pub fn relocation(name: &str) -> (u32, &'static str) {
         "descload" => (563, "#:tlsdesc_lo12:@"),
         "descadd" => (564, "#:tlsdesc_lo12:@"),
         "desccall" => (569, ".tlsdesccall @;"),
-        _ => (LOW[["low1", "low2", "low4", "low8", "low16"].iter().position(|&low| low == name).map_or(0, |order| order + 1)], "#:lo12:@"),
+        _ => (
+            LOW[["low1", "low2", "low4", "low8", "low16"]
+                .iter()
+                .position(|&low| low == name)
+                .map_or(0, |order| order + 1)],
+            "#:lo12:@",
+        ),
     }
 }
 
@@ -42,6 +48,7 @@ pub static FACTS: ObjectFacts = ObjectFacts {
     // The linker has no relocation for this.
     thread_offset_64: 0,
     thread_offset_syntax: ("", ""),
+    has_relative_directives: true,
     code_alignment_factor: 4,
     data_alignment_factor: -8,
     return_address_register: 30,
@@ -68,11 +75,20 @@ fn patch(kind: u32, bytes: &mut [u8], place: u64, value: u64) -> bool {
         ABS32 => (value, u32::try_from(value).is_ok()),
         PREL32 => (u64::from(distance as u32), crate::words::fits(distance, 32)),
         CALL26 | JUMP26 => (distance as u64 >> 2 & 0x3ff_ffff, crate::words::fits(distance, 28)),
-        PAGE | GOT_PAGE => ((pages as u64 & 3) << 29 | (pages as u64 >> 2 & 0x7_ffff) << 5, crate::words::fits(pages, 21)),
-        _ => ((value & 0xfff) >> LOW.iter().position(|&low| low == kind).map_or(3, |row| row.saturating_sub(1)) << 10, true),
+        PAGE | GOT_PAGE => {
+            ((pages as u64 & 3) << 29 | (pages as u64 >> 2 & 0x7_ffff) << 5, crate::words::fits(pages, 21))
+        }
+        _ => (
+            (value & 0xfff) >> LOW.iter().position(|&low| low == kind).map_or(3, |row| row.saturating_sub(1)) << 10,
+            true,
+        ),
     };
     if fits {
-        bytes.iter_mut().zip(field.to_le_bytes()).take(if kind == ABS64 { 8 } else { 4 }).for_each(|(byte, bits)| *byte |= bits);
+        bytes
+            .iter_mut()
+            .zip(field.to_le_bytes())
+            .take(if kind == ABS64 { 8 } else { 4 })
+            .for_each(|(byte, bits)| *byte |= bits);
     }
     fits
 }

@@ -67,6 +67,7 @@ static OBJECT_FACTS: ObjectFacts = ObjectFacts {
     absolute_64: 18,
     absolute_32: 2,
     relative_32: 248,
+    has_relative_directives: false,
     data_alignment_factor: -4,
     return_address_register: 31,
     initial_unwind: &[UnwindStep::FrameAt { register: 29, offset: 0 }],

@@ -20,6 +20,7 @@ pub static FACTS: ObjectFacts = ObjectFacts {
     relative_32: R_PC32,
     thread_offset_64: R_DTPOFF64,
     thread_offset_syntax: (".quad", "@dtpoff"),
+    has_relative_directives: true,
     code_alignment_factor: 1,
     data_alignment_factor: -8,
     return_address_register: 16,

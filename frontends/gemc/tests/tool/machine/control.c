@@ -13,8 +13,9 @@ KEPT int large_leaf(int i) { volatile int many[20000]; many[i] = 7; many[19999] 
 
 // The quick path has a return of its own, without the frame.
 // x86_64 wrapped: 2 ret
-// x86_64 wrapped: 1 push
-// x86_64 unwrapped: 1 ret
+// x86_64 wrapped: 1 addq $8, %rsp
+// x86_64 wrapped: 0 pop
+// x86_64 unwrapped: 2 pop
 KEPT int wrapped(int *p) { if (*p > 0) return 0; return unknown(1) * *p; }
 KEPT int unwrapped(int *p) { int first = unknown(1); if (*p > 0) return 0; return first * *p; }
 
