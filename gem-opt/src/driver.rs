@@ -131,7 +131,7 @@ impl Worker {
         let summary = timed(options, &mut report, "(summaries)", || Summary::of(body, &mut context));
         let routine = timed(options, &mut report, "(compact)", || body.compact());
         let measure = || Profile::of(&unit, body, &context.dominators(body), &routine);
-        let inlines = passes.iter().any(|pass| pass.name.starts_with("inline"));
+        let inlines = passes.iter().any(|pass| matches!(pass.name, "inline" | "inline-indirect"));
         let profile = inlines.then(|| timed(options, &mut report, "(summaries)", measure));
         report.absorb(context.report);
         Ok(Finished { routine: Some(routine), summary, profile, report, error: None })

@@ -176,6 +176,11 @@ impl Rewriter<'_> {
         }
     }
 
+    /// The bits of the single-precision number that equals a literal.
+    fn single(&self, tuple: Tuple) -> Option<i64> {
+        self.float(tuple).filter(|&value| f64::from(value as f32) == value).map(|value| (value as f32).to_bits().into())
+    }
+
     /// The bits of one over a literal power of two that is far from the ends of its type's range.
     fn exact_inverse(&self, tuple: Tuple) -> Option<i64> {
         let is_power = |value: &f64| value.to_bits() << 12 == 0 && (1e-30..1e30).contains(&value.abs());

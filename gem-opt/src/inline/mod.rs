@@ -24,6 +24,8 @@ const IN_LOOP: i64 = 100;
 const LARGEST_MOVED: u32 = 2500;
 /// Each level of inlining copies all those inside it again, so a long chain of calls is cut at this depth.
 const DEEPEST: u32 = 16;
+/// How many instructions a routine may gain from copies of itself.
+const LARGEST_RECURSIVE: u32 = 50;
 /// Past this size a caller takes only what does not make it grow.
 const LARGEST_CALLER: i64 = 12_000;
 /// Inlined locals share no space, and the caller may be recursive.
@@ -50,6 +52,37 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 pub(crate) fn run_on_revealed_calls(body: &mut Body, context: &mut Context) -> Changed {
     let globals = context.unit.globals;
     inline_calls(body, context, |callee| globals.usage(callee).is_address_taken)
+}
+
+/// Gives a small routine that calls itself a copy of its own body in place of those calls, which halves their number.
+pub(crate) fn run_on_own_calls(body: &mut Body, context: &mut Context) -> Changed {
+    let (unit, callee) = (context.unit, body.symbol);
+    if body.tuples.len() > 4 * LARGEST_RECURSIVE as usize || !unit.module.symbols[callee].is_definitive() {
+        return Changed::Nothing;
+    }
+    let is_own = |&tuple: &Tuple| body[tuple].operator == Operator::Call && body.callee(tuple) == Some(callee);
+    let calls: Vec<Tuple> =
+        body.blocks.values().iter().flat_map(|block| &block.tuples).copied().filter(is_own).collect();
+    if calls.is_empty() {
+        return Changed::Nothing;
+    }
+    let routine = &body.compact();
+    let profile = &Profile::of(&unit, body, &context.dominators(body), routine);
+    let can_inline = |&call: &Tuple| obstacle(&unit, body, call, callee, profile).is_none();
+    if profile.size * calls.len() as u32 > LARGEST_RECURSIVE
+        || profile.frame_size > 0
+        || profile.allocates_stack
+        || !calls.iter().all(can_inline)
+    {
+        return Changed::Nothing;
+    }
+    let candidate = |call: Tuple| {
+        context.remark(body, body[call].position, || "inlined one level of the recursion".into());
+        Candidate { call, callee, routine, profile, growth: profile.size.into(), is_forced: false, merit: 0.0 }
+    };
+    let candidates: Vec<Candidate> = calls.into_iter().map(candidate).collect();
+    splice::splice_all(&unit, body, &candidates);
+    Changed::Flow
 }
 
 fn inline_calls(body: &mut Body, context: &mut Context, is_wanted: impl Fn(Symbol) -> bool) -> Changed {

@@ -38,8 +38,10 @@ pub(crate) struct Summary {
     pub kept_slots: u64,
     pub may_raise: bool,
     pub may_return: bool,
-    /// It may loop for ever, trap or act outside memory, so it must run even if it writes nothing.
+    /// It may trap or act outside memory, so it must run even if it writes nothing.
     pub has_other_effects: bool,
+    /// It may never end, so it must run at least once.
+    pub may_loop: bool,
     /// Its result is null or fresh memory.
     pub allocates: bool,
     /// The literal that is its one result, whenever it returns.
@@ -72,7 +74,7 @@ impl Summary {
         let mut gatherer = Gatherer { unit: &unit, body, aliases: &aliases, summary, returns_only_fresh: true };
         for &block in dominators.reverse_postorder() {
             let loops_back = body[block].successors.iter().any(|&to| dominators.rank(to) <= dominators.rank(block));
-            gatherer.summary.has_other_effects |= loops_back;
+            gatherer.summary.may_loop |= loops_back;
             body[block].tuples.iter().for_each(|&tuple| gatherer.visit(tuple));
         }
         Some(Summary { allocates: gatherer.returns_only_fresh, ..gatherer.summary })
@@ -80,7 +82,12 @@ impl Summary {
 
     /// Whether a call whose result is not used can go.
     pub fn is_removable(&self) -> bool {
-        self.writes.is_empty() && !self.has_other_effects && !self.may_raise && self.may_return
+        self.is_repeatable() && !self.may_loop && !self.may_raise && self.may_return
+    }
+
+    /// Whether a call can go that repeats an earlier one on the same memory.
+    pub fn is_repeatable(&self) -> bool {
+        self.writes.is_empty() && !self.has_other_effects
     }
 
     #[inline]
@@ -105,6 +112,15 @@ impl Unit<'_> {
             Some(summary) if summary.is_removable() && summary.reads.is_empty() => Purity::Pure,
             Some(summary) if summary.is_removable() => Purity::ReadsOnly,
             _ => self.module.symbols[callee].attributes.purity,
+        }
+    }
+
+    /// `purity`, for a call that repeats one that has returned.
+    pub fn purity_when_repeated(&self, body: &Body, call: Tuple) -> Purity {
+        match self.call_summary(body, call).filter(|summary| summary.is_repeatable()) {
+            Some(summary) if summary.reads.is_empty() => Purity::Pure,
+            Some(_) => Purity::ReadsOnly,
+            None => self.purity(body, call),
         }
     }
 
@@ -221,7 +237,9 @@ impl Gatherer<'_> {
         self.summary.may_raise |= !is_recursive && !body[call].flags.has(Flags::HANDLED) && unit.may_raise(body, call);
         let declared = body.callee(call).map_or(Purity::Impure, |callee| unit.module.symbols[callee].attributes.purity);
         let callee = unit.call_summary(body, call).filter(|_| !body[call].flags.has(Flags::HANDLED));
-        self.summary.has_other_effects |= callee.map_or(declared == Purity::Impure, |known| known.has_other_effects);
+        self.summary.has_other_effects |=
+            callee.map_or(declared == Purity::Impure && !is_recursive, |known| known.has_other_effects);
+        self.summary.may_loop |= is_recursive || callee.is_some_and(|known| known.may_loop);
         for mode in [Mode::Read, Mode::Write] {
             let known = callee.map(|summary| summary.reach(mode));
             let classes = known.map_or_else(|| mode.classes(unit.module, Tag::NONE), |reach| &reach.slot_classes);

@@ -3,6 +3,7 @@
 pub(crate) mod alias;
 pub(crate) mod blocks;
 pub(crate) mod constants;
+pub(crate) mod copies;
 pub(crate) mod dead_stores;
 mod escape;
 pub(crate) mod merge;

@@ -17,7 +17,15 @@ use Operator::*;
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let keeps_divides = context.level() == Level::Os || context.unit.machine.cost(UnsignedMulHigh, Type::I64).is_none();
     let is_division = |operator| matches!(operator, Div | UnsignedDiv | Rem | UnsignedRem);
-    expand_each(body, is_division, |emitter, tuple| {
+    let is_remainder = |&tuple: &Tuple| matches!(body[tuple].operator, Rem | UnsignedRem);
+    let tests_remainders =
+        !keeps_divides && body.blocks.values().iter().flat_map(|block| &block.tuples).any(is_remainder);
+    let tests = if tests_remainders {
+        expand_each(body, |operator| matches!(operator, Equal | NotEqual), test_divisibility)
+    } else {
+        Changed::Nothing
+    };
+    tests.max(expand_each(body, is_division, |emitter, tuple| {
         let data = emitter.body[tuple];
         let (dividend, is_signed) = (data.raw[0], matches!(data.operator, Div | Rem));
         let divisor = emitter.body.integer_value(data.raw[1]).filter(|&divisor| divisor != 0)?;
@@ -38,16 +46,38 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                 emitter.binary(Sub, dividend, multiple)
             }
         })
-    })
+    }))
+}
+
+/// Multiplying by the divisor's inverse takes its multiples, and nothing else, to the small numbers.
+fn test_divisibility(emitter: &mut Emitter, tuple: Tuple) -> Option<Tuple> {
+    let (test, body) = (emitter.body[tuple], &*emitter.body);
+    let remainder = Some(body[test.raw[0]])
+        .filter(|data| matches!(data.operator, Rem | UnsignedRem) && body.integer_value(test.raw[1]) == Some(0))?;
+    let divisor =
+        body.integer_value(remainder.raw[1]).filter(|&divisor| divisor > 2 && divisor & (divisor - 1) != 0)? as u64;
+    let (twos, all) = (divisor.trailing_zeros(), mask(remainder.ty));
+    // There are as many negative multiples as positive ones.
+    let negative = if remainder.operator == Rem { (all >> 1) / divisor } else { 0 };
+    let last = if remainder.operator == Rem { 2 * negative } else { all / divisor };
+    let product = emitter.binary_literal(Mul, remainder.raw[0], inverse(divisor >> twos) as i64);
+    let raised = emitter.binary_literal(Add, product, (negative << twos) as i64);
+    let number = emitter.binary_literal(RotateRight, raised, twos.into());
+    let divides = emitter.binary_literal(UnsignedLessEqual, number, last as i64);
+    Some(if test.operator == Equal { divides } else { emitter.unary(Not, Type::Bool, divides) })
+}
+
+/// The number that an odd one multiplies to 1, modulo 2^64.
+fn inverse(odd: u64) -> u64 {
+    (0..5).fold(odd, |inverse, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse))))
 }
 
 /// Shifts out the divisor's factors of two, and multiplies by the inverse of the rest.
 fn exact(emitter: &mut Emitter, dividend: Tuple, divisor: u64, is_signed: bool) -> Tuple {
-    let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
-    let inverse = (0..5).fold(odd, |inverse, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse))));
+    let twos = divisor.trailing_zeros();
     let shifted =
         emitter.binary_literal(if is_signed { ShiftRight } else { UnsignedShiftRight }, dividend, twos.into());
-    emitter.binary_literal(Mul, shifted, inverse as i64)
+    emitter.binary_literal(Mul, shifted, inverse(divisor >> twos) as i64)
 }
 
 /// The least `shift` from `least` on, with its `factor`, for which `x * factor >> shift` is `x / divisor` up to `limit`.

@@ -41,7 +41,7 @@ impl Simplifier<'_, '_> {
             let literal = self.body.floating(result);
             self.tables.facts.assume_equal(self.body, call, literal);
         }
-        match unit.purity(self.body, call) {
+        match unit.purity_when_repeated(self.body, call) {
             Purity::Pure if data.ty != Type::Void => self.number(call, 0),
             Purity::ReadsOnly if let Some(result) = super::library::fold_call(&unit, self.body, call) => {
                 Verdict::Replace(self.body.integer(data.ty, result))
@@ -58,7 +58,7 @@ impl Simplifier<'_, '_> {
             let is_reader = |&(write, _): &(Tuple, _)| {
                 self.body[write].is_gone()
                     || self.body[write].operator == Operator::Call
-                        && self.context.unit.purity(self.body, write) != Purity::Impure
+                        && self.context.unit.purity_when_repeated(self.body, write) != Purity::Impure
             };
             let Some((_, before)) = self.tables.states.write_of(state).filter(is_reader) else { break };
             state = before;

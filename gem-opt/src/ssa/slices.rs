@@ -11,6 +11,8 @@ use super::bytes::is_dense;
 
 /// A copy or fill of more slices than this is better left as it is.
 const MOST_COPIED: usize = 24;
+/// Likewise one with more bytes than this that are only copied.
+const MOST_PASSED_THROUGH: u32 = 64;
 const LARGEST_LOCAL: u64 = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -233,7 +235,10 @@ impl Slices {
         }
         for &([to, from], size) in &copies {
             if let Some(cut) = self.cuts.get_mut(from.local).filter(|cut| !cut.stays) {
-                cut.stays = size as usize > 8 * MOST_COPIED;
+                let used = cut.slices[cut.overlapping(from.offset as u32, from.offset as u32 + size)]
+                    .iter()
+                    .map(|slice| slice.ty.size());
+                cut.stays = size.saturating_sub(used.sum()) > MOST_PASSED_THROUGH;
                 if !cut.stays {
                     // A buffer that is only copied whole passes through vector registers.
                     if self.has_vectors && cut.slices.is_empty() && size.is_multiple_of(16) {

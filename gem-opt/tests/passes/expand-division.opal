@@ -16,6 +16,8 @@ routine @fires_udiv_i8_by_7(%x: i8) -> i8 { %q = udiv %x, 7; return %q }
 routine @fires_rem_i16_by_minus_100(%x: i16) -> i16 { %q = rem %x, -100; return %q }
 routine @fires_udiv_i16_by_7(%x: i16) -> i16 { %q = udiv %x, 7; return %q }
 routine @fires_div_i64_by_minus_9223372036854775808(%x: i64) -> i64 { %q = div %x, -9223372036854775808; return %q }
+routine @fires_multiple(%x: i32) -> i32 { %r = rem %x, 14; %y = add %x, -7; %s = rem %y, 14; %a = eq %r, 0; %b = ne %s, 0; %c = xor %a, %b; %v = zext.i32 %c; return %v }
+routine @fires_unsigned_multiple(%x: i64) -> i32 { %r = urem %x, 6; %a = eq %r, 0; %v = zext.i32 %a; return %v }
 routine @fires_exact(%x: i64) -> i64 { %q = div exact %x, 14; return %q }
 routine @stays_variable(%x: i32, %y: i32) -> i32 { %q = div %x, %y; return %q }
 ; expect:
@@ -161,6 +163,29 @@ b0:
     %3 = shr %2, 63
     %4 = neg %3
     return %4
+}
+routine @fires_multiple(%p0: i32) -> i32 {
+b0:
+    %0 = add %p0, -7
+    %1 = mul %p0, -1227133513
+    %2 = add %1, 306783378
+    %3 = rotr %2, 1
+    %4 = ult %3, 306783379
+    %5 = mul %0, -1227133513
+    %6 = add %5, 306783378
+    %7 = rotr %6, 1
+    %8 = ult 306783378, %7
+    %9 = xor %4, %8
+    %10 = zext.i32 %9
+    return %10
+}
+routine @fires_unsigned_multiple(%p0: i64) -> i32 {
+b0:
+    %0 = mul %p0, -6148914691236517205
+    %1 = rotr %0, 1
+    %2 = ult %1, 3074457345618258603
+    %3 = zext.i32 %2
+    return %3
 }
 routine @fires_exact(%p0: i64) -> i64 {
 b0:

@@ -5,6 +5,7 @@ mod benchmarks;
 mod build_systems;
 mod debugger;
 mod determinism;
+mod effects;
 mod failing_programs;
 mod in_memory;
 mod machine_code;
