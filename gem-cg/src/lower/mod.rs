@@ -5,6 +5,7 @@
 //! is in no block: it names a value that some other tuple defines on the side.
 
 mod atomics;
+mod bases;
 mod blocks;
 mod calls;
 mod checks;
@@ -144,6 +145,9 @@ pub fn lower(
     (lowered.order, lowered.tuples) = (order, tuples);
     error.map_or(Ok(()), Err)?;
     shape::settle(body, unit.settings.optimize);
+    if unit.settings.optimize {
+        bases::bind(body, unit);
+    }
     Ok(())
 }
 

@@ -22,10 +22,6 @@ impl Checker<'_, '_> {
                     Some((_, Ok(Number::Integer(payload, _)))) => Some(payload.into()),
                     _ => return self.call_library_instead(site, arguments),
                 };
-                let (is_quiet, payload) = match self.context.platform.has_legacy_nans {
-                    true => (!is_quiet, payload.filter(|&payload| payload != 0).or(Some(u128::MAX))),
-                    false => (is_quiet, payload),
-                };
                 Ok(self.special(|format| format.nan(is_quiet, payload), result, location))
             }
 

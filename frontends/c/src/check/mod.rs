@@ -167,7 +167,13 @@ impl<'s, 'a> Checker<'s, 'a> {
     }
 
     /// A constant with these bits, which must already fit the type.
-    pub(crate) fn constant(&mut self, bits: i128, ty: Type, location: Location) -> Expr {
+    pub(crate) fn constant(&mut self, mut bits: i128, ty: Type, location: Location) -> Expr {
+        if self.context.platform.has_legacy_nans
+            && let Some(format) = self.types().float_format(ty)
+            && format.compare(bits as u128, 0).is_none()
+        {
+            bits = (bits as u128 & format.sign_bit() | format.nan(false, Some(u128::MAX))) as i128;
+        }
         self.node(ExprKind::Constant(Bits::new(bits)), ty.unqualified(), location)
     }
 

@@ -56,7 +56,18 @@ KEPT const char *length(const char *p) { while (*p++ != ';') {} return p; }
 KEPT unsigned count_below(unsigned n, unsigned a, unsigned b) { return n + (a < b); }
 KEPT int count_zero(int n, char a, long b, int c, short d) { return n + (a == 0) + (b != 0) - (c == 0) - (d != 0); }
 
+// The address of a global is made once for its accesses, but is not kept across a call.
+// mips64el bound: 1 %got_disp(totals)
+// aarch64 bound: 1 adrp
+// mips64el unbound: 2 %got_disp(totals)
+long totals[8];
+KEPT void bound(long x) { totals[0] += x; totals[3] -= x; totals[6] ^= x; }
+static long (*volatile unknown)(long) = times_45;
+KEPT void unbound(long x) { totals[0] = x; totals[3] = unknown(x); }
+
 int main(void) {
+    unbound(2), bound(1);
+    if (totals[0] != 3 || totals[3] != 89 || totals[6] != 1) return 1;
     int words[] = {1, 2, 3};
     long longs[] = {4, 5, 6, 7};
     bump(words, 5);
