@@ -54,7 +54,7 @@ pub mod internal {
     pub use crate::debug::{DebugInfo, Description, Scope, ScopeData, Unit, Variable, VariableData};
     pub use crate::dominators::Dominators;
     pub use crate::error::panic_message;
-    pub use crate::evaluate::{Outcome, breaks_promise, evaluate, outcome, sign_extend, truncation_breaks_promise};
+    pub use crate::evaluate::{Outcome, breaks_promise, evaluate, outcome, resizing_breaks_promise, sign_extend};
     pub use crate::frequencies::Frequencies;
     pub use crate::gil::{seal, unseal};
     pub use crate::handle::{Handle, Table};

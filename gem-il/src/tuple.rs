@@ -26,7 +26,7 @@ impl Flags {
     /// signed value.
     pub const NO_SIGNED_WRAP: Flags = Flags(1);
     /// An add, subtract, multiply or left shift does not overflow as unsigned numbers; a truncation keeps the unsigned
-    /// value.
+    /// value, and so does a sign extension, whose operand is then not negative.
     pub const NO_UNSIGNED_WRAP: Flags = Flags(1 << 1);
     /// A division or right shift leaves no remainder.
     pub const EXACT: Flags = Flags(1 << 2);

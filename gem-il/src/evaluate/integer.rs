@@ -124,8 +124,9 @@ pub fn breaks_promise(operator: Operator, ty: Type, flags: Flags, operands: &[u1
     lane_type.is_integer() && (0..ty.lanes()).any(breaks_in)
 }
 
-/// Whether a truncation with these flags gives poison for this operand.
-pub fn truncation_breaks_promise(from: Type, to: Type, flags: Flags, bits: u128) -> bool {
-    flags.has(Flags::NO_SIGNED_WRAP) && sign_extend(from, bits) != sign_extend(to, bits & to.mask())
-        || flags.has(Flags::NO_UNSIGNED_WRAP) && bits > to.mask()
+/// Whether a truncation or sign extension with these flags gives poison for this operand.
+pub fn resizing_breaks_promise(from: Type, to: Type, flags: Flags, bits: u128) -> bool {
+    let resized = sign_extend(from, bits) as u128 & to.mask();
+    flags.has(Flags::NO_SIGNED_WRAP) && sign_extend(from, bits) != sign_extend(to, resized)
+        || flags.has(Flags::NO_UNSIGNED_WRAP) && resized != bits
 }

@@ -6,7 +6,7 @@ mod float;
 mod integer;
 mod vector;
 
-pub use integer::{breaks_promise, sign_extend, truncation_breaks_promise};
+pub use integer::{breaks_promise, resizing_breaks_promise, sign_extend};
 
 use crate::{Operator, Type};
 

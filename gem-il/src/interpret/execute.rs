@@ -122,8 +122,8 @@ impl<'m> Interpreter<'m> {
         let is_broken = self.options.strict
             && data.flags != Flags::NONE
             && match data.operator {
-                Operator::Truncate => {
-                    crate::evaluate::truncation_breaks_promise(operand_type, data.ty, data.flags, bits[0])
+                Operator::Truncate | Operator::SignExtend => {
+                    crate::evaluate::resizing_breaks_promise(operand_type, data.ty, data.flags, bits[0])
                 }
                 operator => breaks_promise(operator, data.ty, data.flags, &bits[..arity]),
             };

@@ -66,6 +66,7 @@ fn allowed_flags(data: &TupleData) -> Flags {
     let is_integer = data.ty.lane().is_integer();
     match data.operator {
         Add | Sub | Mul | ShiftLeft | Truncate => (Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP).when(is_integer),
+        SignExtend => Flags::NO_UNSIGNED_WRAP,
         Negate => Flags::NO_SIGNED_WRAP.when(is_integer),
         Div | UnsignedDiv | ShiftRight | UnsignedShiftRight => Flags::EXACT.when(is_integer),
         LeadingZeros | TrailingZeros => Flags::NONZERO,

@@ -250,7 +250,7 @@ fn join_branches(body: &mut Body, block: Block, side: usize) {
 }
 
 /// Whether both conditions order the same integer against literals, in the same way.
-fn bound_one_value(body: &Body, conditions: [Tuple; 2]) -> bool {
+pub(super) fn bound_one_value(body: &Body, conditions: [Tuple; 2]) -> bool {
     let subject = |condition: Tuple| {
         matches!(body[condition].operator, Operator::Less | Operator::UnsignedLess).then_some(())?;
         let sides = [0, 1].map(|index| body.operand(condition, index));

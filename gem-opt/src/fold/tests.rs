@@ -5,7 +5,7 @@
 //! otherwise edge and random values. `EXHAUSTIVE` also tries many more instances.
 
 use gem_il::internal::{
-    Body, Outcome, Position, TupleData, Want, breaks_promise, check_types, outcome, truncation_breaks_promise,
+    Body, Outcome, Position, TupleData, Want, breaks_promise, check_types, outcome, resizing_breaks_promise,
 };
 use gem_il::{Flags, Operator, Tuple, Type};
 
@@ -186,8 +186,8 @@ fn value(body: &Body, tuple: Tuple, arguments: &[u128]) -> Option<u128> {
                 *place = value(body, operand, arguments)?;
             }
             match outcome(operator, data.ty, body[data.raw[0]].ty, data.immediate, &operands[..arity]) {
-                _ if operator == Operator::Truncate
-                    && truncation_breaks_promise(body[data.raw[0]].ty, data.ty, data.flags, operands[0]) =>
+                _ if matches!(operator, Operator::Truncate | Operator::SignExtend)
+                    && resizing_breaks_promise(body[data.raw[0]].ty, data.ty, data.flags, operands[0]) =>
                 {
                     return None;
                 }

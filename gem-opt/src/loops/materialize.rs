@@ -1,12 +1,13 @@
-//! Computes before a loop the addresses and large or floating-point constants that its instructions cannot hold.
+//! Computes once, before a loop or in a block, the addresses and large constants that instructions cannot hold.
 //! Without this the code generator computes them at each use. If registers run short, the allocator goes back to that.
 //!
 //! Runs last, since other passes do not see through the tuples that it makes.
-//! Cost: one walk over the loops.
+//! Cost: one walk over the loops, and one over the routine.
 
 use gem_il::internal::{AddressBase, AddressMode, Block, Body, Loop, Machine, Table, TupleData};
 use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Forest;
 use crate::context::{Changed, Context};
@@ -15,8 +16,56 @@ use crate::context::{Changed, Context};
 const LEAST_SHARE: f32 = 0.15;
 /// How many loops around a use are considered.
 const MOST_LEVELS: usize = 4;
+/// How many constants are kept between two calls of one block.
+const MOST_BOUND: usize = 6;
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
+    let mut changed = move_out_of_loops(body, context);
+    for block in body.blocks.keys() {
+        changed |= share_in_block(body, context.unit.machine, block);
+    }
+    changed
+}
+
+/// Binds an address or integer that is needed again before the next call to one register.
+fn share_in_block(body: &mut Body, machine: &dyn Machine, block: Block) -> Changed {
+    // Each constant with its first user, and where that has it.
+    let mut seen: SmallVec<[(Tuple, Tuple, usize); MOST_BOUND]> = SmallVec::new();
+    let (mut changed, mut index) = (Changed::Nothing, 0);
+    while let Some(&user) = body[block].tuples.get(index) {
+        if matches!(body[user].operator, Operator::Call | Operator::CopyMemory | Operator::FillMemory) {
+            seen.clear();
+        }
+        for place in 0..body[user].operator.arity() {
+            let constant = body.operand(user, place);
+            if !body[constant].operator.is_floating()
+                || body[constant].ty.is_float()
+                || !needs_register(body, machine, user, place, constant)
+            {
+                continue;
+            }
+            let Some(&(_, first, first_place)) = seen.iter().find(|known| known.0 == constant) else {
+                seen.extend((seen.len() < MOST_BOUND).then_some((constant, user, place)));
+                continue;
+            };
+            if body.operand(first, first_place) == constant {
+                let bound = body.create(
+                    TupleData::new(Operator::Materialize, body[constant].ty, &[constant]).at(body[first].position),
+                );
+                let before = body[block].tuples[..=index].iter().rposition(|&tuple| tuple == first).unwrap_or(0);
+                body[block].tuples.insert(before, bound);
+                body.block_of[bound] = block;
+                body.set_operand(first, first_place, bound);
+                (changed, index) = (Changed::Tuples, index + 1);
+            }
+            body.set_operand(user, place, body.operand(first, first_place));
+        }
+        index += 1;
+    }
+    changed
+}
+
+fn move_out_of_loops(body: &mut Body, context: &mut Context) -> Changed {
     Forest::visit(body, context, |body, context, forest| {
         let (loops, calls) = (&*forest.loops, call_frequencies(body, forest));
         let mut made: FxHashMap<(Tuple, Block), Tuple> = FxHashMap::default();

@@ -62,8 +62,10 @@ impl TripCount {
         let operator = test.operator();
         // The guard of an inverted loop is its test, applied one step before the first.
         let holds_for = |value| is_known(body, dominators, inductions.shape.preheader, &test, ordered(value));
-        let is_guarded = holds_for(values.start) || has_gap_known(body, dominators, inductions, &test, counter) || holds_for(values.start.plus_literal(-step))
-&& (!is_promised || steps_from_phi(body, inductions, counter, step, test.is_signed) || overshoot == 0);
+        let is_guarded = holds_for(values.start)
+            || has_gap_known(body, dominators, inductions, &test, counter)
+            || holds_for(values.start.plus_literal(-step))
+                && (!is_promised || steps_from_phi(body, inductions, counter, step, test.is_signed) || overshoot == 0);
         let distance = count.distance.plus_literal(count.stride - i64::from(is_strict));
         Some(TripCount { distance, first_test: (!is_guarded).then(|| (operator, ty, ordered(values.start))), ..count })
     }
@@ -154,7 +156,7 @@ fn number(bits: i64, ty: Type, is_signed: bool) -> i128 {
     if is_signed { ty.normalize(bits).into() } else { (bits as u128 & ty.mask()) as i128 }
 }
 
-/// Whether a comparison like `test`, of these two sums, holds at the end of `block`. 
+/// Whether a comparison like `test`, of these two sums, holds at the end of `block`.
 fn is_known(body: &Body, dominators: &Dominators, block: Block, test: &Comparison, sides: [Sum; 2]) -> bool {
     let ty = body[test.left].ty;
     let strictness = |comparison: &Comparison| i128::from(comparison.relation == Relation::Less);
@@ -192,7 +194,13 @@ fn guards(body: &Body, dominators: &Dominators, block: Block) -> impl Iterator<I
 
 /// Whether a guard shows that a signed test holds for the first value of the counter's phi, a step before the counter,
 /// by the difference of its sides: `0 < n` guards a loop from `i` to `i + n`.
-fn has_gap_known(body: &Body, dominators: &Dominators, inductions: &Inductions, test: &Comparison, counter: Tuple) -> bool {
+fn has_gap_known(
+    body: &Body,
+    dominators: &Dominators,
+    inductions: &Inductions,
+    test: &Comparison,
+    counter: Tuple,
+) -> bool {
     let gap = |comparison: &Comparison| {
         (comparison.is_signed && matches!(comparison.relation, Relation::Less | Relation::LessEqual)).then_some(())?;
         let [left, right] = [comparison.left, comparison.right].map(|side| invariant_sum(body, side, View::Whole));
@@ -200,13 +208,20 @@ fn has_gap_known(body: &Body, dominators: &Dominators, inductions: &Inductions, 
     };
     let wanted = || {
         let (phi, total) = inductions.increments_from_phi(body, counter, View::Whole)?;
-        (inductions.step_of(body, phi, View::Whole)? == total).then_some(())?;
+        let step = inductions.step_of(body, phi, View::Whole)?;
+        // A strict test of the phi itself gives a count of 0 if it starts at the limit.
+        let may_start_at_limit =
+            counter == phi && test.relation == Relation::Less && matches!(step.as_literal(), Some(1 | -1));
+        (step == total || may_start_at_limit).then_some(())?;
         let first = |side| if side == counter { inductions.shape.entry_value(body, phi) } else { side };
         gap(&Comparison { left: first(test.left), right: first(test.right), ..*test })
+            .map(|gap| gap.plus_literal(may_start_at_limit.into()))
     };
     let is_implied = |wanted: Sum| {
         let excess = |known: Comparison| wanted.distance_from(&gap(&known)?);
-        guards(body, dominators, inductions.shape.preheader).filter_map(excess).any(|excess| (0..1 << 32).contains(&excess))
+        guards(body, dominators, inductions.shape.preheader)
+            .filter_map(excess)
+            .any(|excess| (0..1 << 32).contains(&excess))
     };
     wanted().is_some_and(is_implied)
 }

@@ -71,7 +71,9 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
     let carries_float = body[shape.header].phis.iter().any(|&phi| body[phi].ty.is_float());
     let most_trips = match most_trips {
         _ if carries_float => MOST_TRIPS,
-        ..MOST_LOCAL_TRIPS if shape.tuples(body, &forest.loops).any(|tuple| indexes_small_local(body, tuple)) => MOST_LOCAL_TRIPS,
+        ..MOST_LOCAL_TRIPS if shape.tuples(body, &forest.loops).any(|tuple| indexes_small_local(body, tuple)) => {
+            MOST_LOCAL_TRIPS
+        }
         _ => most_trips,
     };
     let trips = forest.counted(body, shape)?.1.as_literal().filter(|&count| count < most_trips)? as u32 + 1;
@@ -90,7 +92,9 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
 }
 
 fn indexes_small_local(body: &Body, tuple: Tuple) -> bool {
-    let is_small = |base: &TupleData| base.operator == Operator::LocalAddress && body.tables.locals[base.local()].size <= 8 * MOST_LOCAL_TRIPS as u64;
+    let is_small = |base: &TupleData| {
+        base.operator == Operator::LocalAddress && body.tables.locals[base.local()].size <= 8 * MOST_LOCAL_TRIPS as u64
+    };
     is_plain_access(body, tuple) && moved_type(body, tuple).size() >= 4 && is_small(&body[base_of(body, tuple)])
 }
 
@@ -139,6 +143,9 @@ fn size_after_folding(body: &Body, context: &Context, forest: &Forest, shape: &S
 fn is_absorbed(body: &Body, tuple: Tuple, known: &FxHashSet<Tuple>) -> bool {
     match body[tuple].operator {
         Operator::Add => body[tuple].ty.is_integer() && body.operands(tuple).any(|operand| known.contains(&operand)),
+        Operator::ShiftLeft => {
+            body[tuple].ty == gem_il::Type::I64 && matches!(body.integer_value(body.operand(tuple, 1)), Some(1..=3))
+        }
         operator => matches!(operator, Operator::SignExtend | Operator::ZeroExtend),
     }
 }
@@ -187,7 +194,7 @@ fn strip_width(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -
         let is_scalar = !data.ty.is_vector() && body.operands(tuple).all(|operand| !body[operand].ty.is_vector());
         is_scalar
             && (data.operator.is_pure() && !is_slow
-                || matches!(data.operator, Operator::Fetch | Operator::Store | Operator::Branch))
+                || matches!(data.operator, Operator::Fetch | Operator::Store | Operator::Branch | Operator::Check))
     };
     (shape.latch == shape.header && !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 8.0)
         .then_some(())?;
@@ -216,7 +223,12 @@ fn recurrence_latency(body: &Body, context: &Context, shape: &Shape) -> u32 {
         time(&ready, shape.next_value(body, phi))
     };
     // Short sums of floats overlap with their neighbours, the better the fewer instructions they have.
-    live_phis(body, shape.header).into_iter().filter(|&phi| !body[phi].ty.is_float()).filter_map(latency_of).max().unwrap_or(0)
+    live_phis(body, shape.header)
+        .into_iter()
+        .filter(|&phi| !body[phi].ty.is_float())
+        .filter_map(latency_of)
+        .max()
+        .unwrap_or(0)
 }
 
 fn unroll_partly(body: &mut Body, forest: &Forest, shape: &Shape, count: &TripCount, width: u32) {

@@ -8,13 +8,15 @@
 //! Cost: linear; at most doubles the innermost loops.
 //! Paper: Würthinger, Wimmer and Mössenböck, "Array Bounds Check Elimination in the Context of Deoptimization", 2009.
 
-use gem_il::internal::{Body, CERTAIN, TupleData};
+use std::ops::Range;
+
+use gem_il::internal::{Body, CERTAIN, Loops, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
 use super::Forest;
 use super::copy::{add_version, can_copy};
-use super::induction::{Inductions, Recurrence, View};
+use super::induction::{Inductions, Recurrence, View, is_countable};
 use super::shape::Shape;
 use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
@@ -25,6 +27,7 @@ const LARGEST_LOOP: u32 = 200;
 /// The tuples of a loop that one removed check pays for copying.
 const SIZE_PER_CHECK: u32 = 30;
 const MOST_CONJUNCTS: usize = 4;
+const DEEPEST_CONDITION: u32 = 7;
 
 /// A part of a check's condition that can be tested before the loop.
 #[derive(Clone, Copy)]
@@ -54,7 +57,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     Forest::visit(body, context, |body, context, forest| {
         let plan = |body: &Body, context: &mut Context, shape: &Shape| plan(body, context, forest, shape);
         forest.transform(body, context, plan, |body, context, mut shape, plan| {
-            let condition = emit_guard(&mut Emitter::at_end(body, shape.preheader), &plan);
+            let condition = emit_guard(&mut Emitter::at_end(body, shape.preheader), &forest.loops, &plan);
             add_version(body, &forest.loops, &mut shape, condition, CERTAIN - 1);
             for check in plan.checks {
                 context.remark(body, body[check].position, || "replaced a check by a test before its loop".into());
@@ -71,12 +74,33 @@ fn plan(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> Optio
     let loops = &*forest.loops;
     let size = shape.size(body, loops);
     (size <= LARGEST_LOOP && !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 3.0).then_some(())?;
+    // Beside a call a check costs nothing, and a search often ends before it has paid for the tests.
+    let is_warm_call =
+        |tuple: Tuple| body[tuple].operator == Operator::Call && forest.share(shape, body.block_of[tuple]) >= 0.25;
+    (!shape.tuples(body, loops).any(is_warm_call)).then_some(())?;
+    let searches = shape.exits(body, loops).iter().any(|exit| {
+        exit.from != shape.latch
+            && body[body.terminator(exit.from)].operator != Operator::Check
+            && !forest.frequencies.is_doomed(exit.to)
+    });
     let mut inductions = Inductions::new(loops, *shape);
-    let count = TripCount::of(body, &forest.dominators, &mut inductions, shape.latch);
+    let count = TripCount::of(body, &forest.dominators, &mut inductions, shape.latch).filter(|_| !searches);
     let mut plan = Plan { checks: Vec::new(), tests: Vec::new(), count };
-    // A check that only some iterations get to may rely on the test that keeps the others away.
+    // A check that only some iterations get to may rely on a test of a counter that keeps the others away.
+    let mut branches =
+        loops.blocks(shape.id).iter().filter(|&&block| block != shape.latch).map(|&block| body.terminator(block));
+    let follows_data = branches.all(|branch| {
+        let mut sides = body.operands(branch).take(1).flat_map(|condition| body.operands(condition));
+        body[branch].operator != Operator::Branch
+            || sides.any(|side| {
+                is_countable(body[side].ty) && inductions.of(body, side, View::Low).is_none()
+                    || body[side].ty.is_float()
+            })
+    });
     let is_regular = |&tuple: &Tuple| {
-        body[tuple].operator == Operator::Check && shape.always_runs(&forest.dominators, body.block_of[tuple])
+        let is_common = || follows_data && forest.share(shape, body.block_of[tuple]) >= 0.25;
+        body[tuple].operator == Operator::Check
+            && (shape.always_runs(&forest.dominators, body.block_of[tuple]) || is_common())
     };
     for check in shape.tuples(body, loops).filter(is_regular) {
         if let Some(tests) = tests_for(body, &mut inductions, body.operand(check, 0), count.is_some()) {
@@ -126,25 +150,34 @@ fn monotonic_test(body: &Body, inductions: &mut Inductions, predicate: Tuple, wa
     (step != 0 && step != i64::MIN).then_some(Test::Monotonic { predicate, wanted, side, values, step, is_signed })
 }
 
-fn emit_guard(emitter: &mut Emitter, plan: &Plan) -> Tuple {
+fn emit_guard(emitter: &mut Emitter, loops: &Loops, plan: &Plan) -> Tuple {
     let mut conditions: Vec<Tuple> = Vec::new();
     let last_iteration = plan.count.map(|count| count.emit_plus(emitter, 0));
     // Up to this count no value moves round its whole type, so it has wrapped only if its ends are out of order.
     let mut most_iterations = u64::MAX;
+    let mut spans: Vec<((Recurrence, Type, bool), [Tuple; 2])> = Vec::new();
     for &test in &plan.tests {
-        match (test, last_iteration) {
+        match (test, plan.count.zip(last_iteration)) {
             (Test::Invariant(condition), _) => conditions.push(condition),
-            (Test::Monotonic { predicate, wanted, side, values, step, is_signed }, Some(iteration)) => {
+            (Test::Monotonic { predicate, wanted, side, values, step, is_signed }, Some((count, iteration))) => {
                 let ty = emitter.body[emitter.body.operand(predicate, side)].ty;
-                most_iterations = most_iterations.min(ty.mask() as u64 / step.unsigned_abs());
-                let ends = [values.start.emit(emitter, ty), values.emit_at(emitter, ty, iteration)];
-                let [low, high] = if step > 0 { ends } else { [ends[1], ends[0]] };
-                conditions.push(emitter.binary(
-                    if is_signed { Operator::LessEqual } else { Operator::UnsignedLessEqual },
-                    low,
-                    high,
-                ));
-                conditions.extend(ends.map(|end| emit_test(emitter, predicate, wanted, side, end)));
+                let known = spans.iter().find(|(key, _)| *key == (values, ty, is_signed)).map(|&(_, ends)| ends);
+                let ends = known.unwrap_or_else(|| {
+                    most_iterations = most_iterations.min(ty.mask() as u64 / step.unsigned_abs());
+                    let last = match count.as_sum().and_then(|last| values.start.plus_scaled(&last, step)) {
+                        Some(last) => last.emit(emitter, ty),
+                        None => values.emit_at(emitter, ty, iteration),
+                    };
+                    let first = values.start.emit(emitter, ty);
+                    let [low, high] = if step > 0 { [first, last] } else { [last, first] };
+                    let order = if is_signed { Operator::LessEqual } else { Operator::UnsignedLessEqual };
+                    conditions.push(emitter.binary(order, low, high));
+                    spans.push(((values, ty, is_signed), [low, high]));
+                    [low, high]
+                });
+                for &end in &ends[critical_ends(emitter.body, predicate, wanted, side)] {
+                    conditions.push(emit_test(emitter, predicate, wanted, side, end));
+                }
             }
             (Test::Monotonic { .. }, None) => conditions.push(emitter.integer(Type::Bool, 0)),
         }
@@ -152,11 +185,32 @@ fn emit_guard(emitter: &mut Emitter, plan: &Plan) -> Tuple {
     if let Some(iteration) = last_iteration.filter(|_| most_iterations != u64::MAX) {
         conditions.push(emitter.binary_literal(Operator::UnsignedLessEqual, iteration, most_iterations as i64));
     }
+    // What outer loops do not change comes first, so that it leaves them as one truth value.
+    conditions.sort_by_cached_key(|&condition| variance(emitter.body, loops, condition, DEEPEST_CONDITION));
     let truth = emitter.integer(Type::Bool, 1);
     conditions.into_iter().fold(truth, |all, condition| {
         drop_promises(emitter.body, condition);
         emitter.binary(Operator::And, all, condition)
     })
+}
+
+/// At which of the low (0) and the high (1) end of its values a predicate can go wrong.
+fn critical_ends(body: &Body, predicate: Tuple, wanted: bool, side: usize) -> Range<usize> {
+    let is_high = match (body[predicate].operator, body.integer_value(body.operand(predicate, 1 - side))) {
+        (operator, _) if operator.is_comparison() => wanted == (side == 0),
+        (Operator::AddOverflows, Some(addend)) => addend > 0,
+        (Operator::SubOverflows, Some(amount)) if side == 0 => amount < 0,
+        _ => return 0..2,
+    };
+    usize::from(is_high)..usize::from(is_high) + 1
+}
+
+/// The depth of the innermost loop in which a value changes.
+fn variance(body: &Body, loops: &Loops, value: Tuple, fuel: u32) -> u32 {
+    match fuel.checked_sub(1).filter(|_| body[value].operator.is_pure()) {
+        Some(fuel) => body.operands(value).map(|operand| variance(body, loops, operand, fuel)).max().unwrap_or(0),
+        None => loops.depth(body.block_of[value]),
+    }
 }
 
 /// Whether `predicate` has the wanted value with `value` as its operand number `side`.

@@ -58,7 +58,11 @@ impl<'a> Header<'a> {
         }
         if body[self.block].predecessors.len() == 2 {
             let next = body.operand(phi, 1 - self.entry);
-            self.tests.iter().for_each(|test| _ = self.bound_by_test(body, facts, phi, next, test));
+            for test in &self.tests {
+                if self.bound_by_test(body, facts, phi, next, test) == Some(true) {
+                    self.test_for_equality(body, test);
+                }
+            }
             if let Some(step) = step_from(body, phi, next)
                 && Interval::exact(Operator::Add, body[phi].ty, facts.interval(body, phi), Interval::point(step))
                     .is_some_and(|sum| Interval::fitting(sum, body[phi].ty).is_some())
@@ -98,7 +102,26 @@ impl<'a> Header<'a> {
         home == Block::NONE || home != self.block && self.dominators.dominates(home, self.block)
     }
 
-    fn bound_by_test(&self, body: &Body, facts: &mut Facts, phi: Tuple, next: Tuple, test: &Comparison) -> Option<()> {
+    /// Makes the latch's test an inequality, which gives a trip count even if the loop's guard goes.
+    fn test_for_equality(&self, body: &mut Body, test: &Comparison) {
+        let latch = body[self.block].predecessors[1 - self.entry];
+        if let Some((condition, stays)) = edge_condition(body, latch, self.block)
+            && body[condition].operator.is_comparison()
+            && Comparison::of(body, condition, stays) == Some(*test)
+        {
+            body[condition].operator = if stays { Operator::NotEqual } else { Operator::Equal };
+        }
+    }
+
+    /// Says whether the test is a signed order that fails only when the two sides are equal.
+    fn bound_by_test(
+        &self,
+        body: &Body,
+        facts: &mut Facts,
+        phi: Tuple,
+        next: Tuple,
+        test: &Comparison,
+    ) -> Option<bool> {
         let (first, step) = (body.operand(phi, self.entry), step_from(body, phi, next));
         let is_on_left = self.is_invariant(body, test.right);
         let (tested, limit) = if is_on_left { (test.left, test.right) } else { (test.right, test.left) };
@@ -125,6 +148,7 @@ impl<'a> Header<'a> {
             orders.iter().find(|&&is_signed| facts.proves(body, bound(first, is_strict, is_signed)))
         {
             facts.learn(body, bound(phi, is_strict, is_signed));
+            return Some(is_unit && is_signed && test.relation == Relation::Less);
         } else if test.relation != Relation::NotEqual && test.is_signed {
             let (starts, limits, all) = (facts.interval(body, first), facts.interval(body, limit), Interval::ALL);
             let reached = limits.shifted(i64::from(is_strict) * if is_upper { -1 } else { 1 }).join(starts);
@@ -137,7 +161,7 @@ impl<'a> Header<'a> {
                 facts.learn(body, bound(phi, false, true));
             }
         }
-        Some(())
+        Some(false)
     }
 }
 

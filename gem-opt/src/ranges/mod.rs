@@ -263,9 +263,13 @@ impl Walk<'_> {
             {
                 ZeroExtend
             }
+            SignExtend if body[first].ty == Type::I32 && is_natural(first) => {
+                body[tuple].flags = Flags::NO_UNSIGNED_WRAP;
+                return None;
+            }
             _ => return None,
         };
-        body[tuple] = TupleData { operator: cheaper, ..data };
+        body[tuple] = TupleData { operator: cheaper, flags: data.flags.only(Flags::EXACT), ..data };
         self.changed = Changed::Tuples;
         None
     }

@@ -10,6 +10,7 @@ loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 1, loop: %h
 done: return %h
 none: return 0
 }
+routine @fires_twice_in_a_block(%a: i64) -> i64 { %b = mul %a, 1099511628211; %c = xor %b, 1099511628211; return %c }
 routine @stays_small_factor(%n: i64) -> i64 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -38,4 +39,11 @@ b3:
     return %4
 b4:
     return 0
+}
+routine @fires_twice_in_a_block(%p0: i64) -> i64 {
+b0:
+    %0 = materialize.i64 1099511628211
+    %1 = mul %p0, %0
+    %2 = xor %1, %0
+    return %2
 }

@@ -51,7 +51,7 @@ b2:
     %2 = offset %p0, %1
     store %2, 1:i8
     %3 = add nsw nuw %1, 1
-    %4 = lt %3, %p1
+    %4 = ne %3, %p1
     branch %4, b2, b3
 b3:
     return

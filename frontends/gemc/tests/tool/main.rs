@@ -9,6 +9,7 @@ mod effects;
 mod failing_programs;
 mod in_memory;
 mod machine_code;
+mod papers;
 mod pascal;
 mod saved;
 mod sources;

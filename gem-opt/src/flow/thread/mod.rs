@@ -145,6 +145,11 @@ impl Search<'_> {
         if copied > self.limit || self.steps == 0 || self.scratch.path.len() == LONGEST_PATH {
             return;
         }
+        // Copying the test that ends a loop would leave the loop without a trip count.
+        let is_left = |&last: &Block| !self.loops.contains(self.loops.innermost(block), last);
+        if self.scratch.path.first().is_some_and(is_left) {
+            return;
+        }
         self.steps -= 1;
         self.scratch.path.push(block);
         let ways = self.body[block].predecessors.len();

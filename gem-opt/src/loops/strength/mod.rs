@@ -11,7 +11,7 @@
 mod choose;
 mod rewrite;
 
-use gem_il::internal::{Body, Table};
+use gem_il::internal::{Block, Body, Table};
 use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -75,6 +75,11 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                 rewrite::rewrite(body, forest, &shape, &survey, choice);
                 changed = Changed::Tuples;
             }
+        }
+        for id in forest.loops.all() {
+            let shape = forest.shape(body, id).filter(|shape| shape.latch != Block::NONE);
+            changed |= Changed::Tuples
+                .when(shape.and_then(|shape| rewrite::test_after_increment(body, forest, &shape)).is_some());
         }
         changed
     })

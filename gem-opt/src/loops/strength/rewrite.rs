@@ -95,6 +95,27 @@ fn replace_test(body: &mut Body, shape: &Shape, count: &TripCount, variable: &Va
     body.remove(old);
 }
 
+/// Turns a test of a variable for equality into one of its next value, so that only one of the two is alive at a time.
+pub(super) fn test_after_increment(body: &mut Body, forest: &Forest, shape: &Shape) -> Option<()> {
+    let branch = Some(body.terminator(shape.latch)).filter(|&branch| body[branch].operator == Operator::Branch)?;
+    let mut test = body[body.operand(branch, 0)];
+    matches!(test.operator, Operator::Equal | Operator::NotEqual).then_some(())?;
+    let sides = [0, 1].map(|side| body.resolve(test.raw[side]));
+    let [phi, limit] = if body.block_of[sides[0]] == shape.header { sides } else { [sides[1], sides[0]] };
+    (body[phi].operator == Operator::Phi
+        && body.block_of[phi] == shape.header
+        && shape.is_invariant(body, &forest.loops, limit))
+    .then_some(())?;
+    let next = shape.next_value(body, phi);
+    (body[next].operator == addition(body[phi].ty) && body.operand(next, 0) == phi).then_some(())?;
+    let step = body.integer_value(body.operand(next, 1))?;
+    body[next].flags = body[next].flags.without(Flags::PROMISES);
+    (test.raw[0], test.raw[1]) = (next, Emitter::at_end(body, shape.preheader).add_literal(limit, step));
+    let condition = body.insert_before_terminator(shape.latch, test);
+    body.set_operand(branch, 0, condition);
+    Some(())
+}
+
 /// Moves an increment in the latch down to its first use, so that the old and the new value can share a register.
 fn delay_increment(body: &mut Body, shape: &Shape, phi: Tuple) {
     let next = shape.next_value(body, phi);

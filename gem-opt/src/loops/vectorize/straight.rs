@@ -72,7 +72,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                 }
                 let loops = context.loops(body);
                 let (machine, uses, loops) = (context.unit.machine, &uses, &*loops);
-                let plan = |most_uses| Tree { machine, uses, loops, block, ty, nodes: Vec::new(), cost: 0, most_uses }.planned(body, group);
+                let plan = |most_uses| {
+                    Tree { machine, uses, loops, block, ty, nodes: Vec::new(), cost: 0, most_uses }.planned(body, group)
+                };
                 let best = [2, 1].into_iter().filter_map(plan).max_by_key(|&(gain, _)| gain);
                 if best.and_then(|(_, tree)| tree.replace(body, context, group)).is_some() {
                     (taken, changed) = (group.len(), Changed::Tuples);
@@ -118,12 +120,16 @@ impl Tree<'_> {
     /// What the stores cost, and the scalar code that nothing needs without them.
     fn freed_cost(&self, body: &Body, stores: &[Tuple]) -> u32 {
         let is_read = |value: Tuple| {
-            self.nodes.iter().any(|(kind, scalars)| matches!(kind, Kind::Splat | Kind::Gather) && scalars.contains(&value))
+            self.nodes
+                .iter()
+                .any(|(kind, scalars)| matches!(kind, Kind::Splat | Kind::Gather) && scalars.contains(&value))
         };
         let (mut freed, mut lost_uses, mut next): (Vec<Tuple>, Vec<Tuple>, _) = (stores.into(), Vec::new(), 0);
         while let Some(&user) = freed.get(next) {
             let accesses = body[user].operator.has(attribute::READS | attribute::WRITES);
-            for operand in body.operands(user).skip(accesses.into()).filter(|&operand| !body[operand].operator.is_floating()) {
+            for operand in
+                body.operands(user).skip(accesses.into()).filter(|&operand| !body[operand].operator.is_floating())
+            {
                 lost_uses.push(operand);
                 let lost = lost_uses.iter().filter(|&&other| other == operand).count() as u32;
                 if self.uses.get(operand) == Some(&lost) && !is_read(operand) {
@@ -158,8 +164,9 @@ impl Tree<'_> {
             return Some(known);
         }
         let (first, is_float, machine, ty) = (scalars[0], self.ty.lane().is_float(), self.machine, self.ty);
-        let cost = |operator| machine.cost(operator, ty).map(|latency| latency.clamp(1, 2));
-        let holds_all = |(_, others): &(Kind, Bundle)| scalars.len() <= 4 && scalars.iter().all(|scalar| others.contains(scalar));
+        let cost = |operator| machine.cost(operator, ty).map(|latency| if is_float { 1 } else { latency.clamp(1, 2) });
+        let holds_all =
+            |(_, others): &(Kind, Bundle)| scalars.len() <= 4 && scalars.iter().all(|scalar| others.contains(scalar));
         let (kind, cost) = if scalars.iter().all(|&scalar| body[scalar].operator == Operator::Literal) {
             (Kind::Literal, u32::from(!is_float && scalars.iter().any(|&scalar| body[scalar].bits() != 0)))
         } else if scalars.iter().all(|&scalar| self.is_invariant(body, scalar)) {
@@ -169,8 +176,12 @@ impl Tree<'_> {
         } else if let Some(source) = self.nodes.iter().position(holds_all) {
             (Kind::Shuffle(source), cost(Operator::Shuffle)?)
         } else if let Some(in_order) = self.consecutive_fetches(body, &scalars) {
-            if in_order == scalars { // Fetches that other code shares may well go into its vectors too.
-(Kind::Fetch, u32::from(self.uses.get(first) == Some(&1))) } else { (Kind::Shuffle(self.grow(body, in_order, depth)?), cost(Operator::Shuffle)?) }
+            if in_order == scalars {
+                // Fetches that other code shares may well go into its vectors too.
+                (Kind::Fetch, u32::from(self.uses.get(first) == Some(&1)))
+            } else {
+                (Kind::Shuffle(self.grow(body, in_order, depth)?), cost(Operator::Shuffle)?)
+            }
         } else if let Some(cost) = self.operation_cost(body, &scalars).filter(|_| depth > 0) {
             let operands = operand_bundles(body, &scalars).into_iter().map(|bundle| self.grow(body, bundle, depth - 1));
             (Kind::Operation(operands.collect::<Option<_>>()?), cost)
@@ -184,7 +195,8 @@ impl Tree<'_> {
 
     /// The scalars in the order of their addresses, if they are fetches that fill a vector.
     fn consecutive_fetches(&self, body: &Body, scalars: &Bundle) -> Option<Bundle> {
-        let is_fetch = |&scalar: &Tuple| body[scalar].operator == Operator::Fetch && body.block_of[scalar] == self.block;
+        let is_fetch =
+            |&scalar: &Tuple| body[scalar].operator == Operator::Fetch && body.block_of[scalar] == self.block;
         let mut in_order = scalars.iter().all(is_fetch).then(|| scalars.clone())?;
         if scalars.len() <= 4 {
             in_order.sort_by_key(|&fetch| body[fetch].immediate);
@@ -205,9 +217,13 @@ impl Tree<'_> {
     fn operation_cost(&self, body: &Body, scalars: &[Tuple]) -> Option<u32> {
         use Operator::*;
         let data = body[scalars[0]];
-        let is_near = |&scalar: &Tuple| body.block_of[scalar] == self.block && self.uses.get(scalar).is_some_and(|&uses| uses <= self.most_uses);
+        let is_near = |&scalar: &Tuple| {
+            body.block_of[scalar] == self.block && self.uses.get(scalar).is_some_and(|&uses| uses <= self.most_uses)
+        };
         let alternates = alternates(body, scalars);
-        (scalars.iter().all(is_near) && (alternates || scalars.iter().all(|&scalar| body[scalar].operator == data.operator))).then_some(())?;
+        (scalars.iter().all(is_near)
+            && (alternates || scalars.iter().all(|&scalar| body[scalar].operator == data.operator)))
+        .then_some(())?;
         let is_uniform_count = || {
             scalars.iter().all(|&scalar| body.operand(scalar, 1) == body.operand(scalars[0], 1))
                 && body.integer_value(body.operand(scalars[0], 1)).is_some()
@@ -220,7 +236,10 @@ impl Tree<'_> {
             ShiftLeft | ShiftRight | UnsignedShiftRight => is_uniform_count(),
             _ => false,
         };
-        Some(is_lanewise.then(|| cost_of(body, self.machine, &TupleData { ty: self.ty, ..data }))?? + u32::from(alternates))
+        Some(
+            is_lanewise.then(|| cost_of(body, self.machine, &TupleData { ty: self.ty, ..data }))??
+                + u32::from(alternates),
+        )
     }
 
     /// Whether the stores and the tree's fetches can all be done at index `last` of the block.
@@ -255,7 +274,8 @@ impl Tree<'_> {
             }
             Kind::Fetch => emitter.emit(merged_access(emitter.body, scalars, self.ty)),
             Kind::Shuffle(source) => {
-                let lane_of = |scalar| self.nodes[*source].1.iter().position(|other| other == scalar).unwrap_or(0) as i64;
+                let lane_of =
+                    |scalar| self.nodes[*source].1.iter().position(|other| other == scalar).unwrap_or(0) as i64;
                 let digits = scalars.iter().rev().fold(0, |digits, scalar| digits << 4 | lane_of(scalar));
                 emitter.emit(TupleData::new(Operator::Shuffle, self.ty, &[vectors[*source]]).with_immediate(digits))
             }
@@ -268,7 +288,8 @@ impl Tree<'_> {
                 let terms = emitter.unary(Operator::Bitcast, self.ty, flipped);
                 emitter.binary(Operator::Add, vectors[operands[0]], terms)
             }
-            Kind::Operation(operands) => { let operands: Bundle = operands.iter().map(|&node| vectors[node]).collect();
+            Kind::Operation(operands) => {
+                let operands: Bundle = operands.iter().map(|&node| vectors[node]).collect();
                 let model = emitter.body[scalars[0]];
                 emitter.emit(TupleData::new(model.operator, self.ty, &operands).at(model.position))
             }
@@ -304,8 +325,8 @@ fn operand_bundles(body: &Body, scalars: &[Tuple]) -> SmallVec<[Bundle; 2]> {
         let has_same_source = is_same_kind && body.operands(one).next() == body.operands(other).next();
         u32::from(is_same_kind) + u32::from(has_same_source) + u32::from(one == other)
     };
-    if let [left, right] = &mut bundles[..]
-        { for lane in (1..scalars.len()).filter(|&lane| body[scalars[lane]].operator.is_commutative(data.ty)) {
+    if let [left, right] = &mut bundles[..] {
+        for lane in (1..scalars.len()).filter(|&lane| body[scalars[lane]].operator.is_commutative(data.ty)) {
             if likeness(left[0], right[lane]) + likeness(right[0], left[lane])
                 > likeness(left[0], left[lane]) + likeness(right[0], right[lane])
             {
