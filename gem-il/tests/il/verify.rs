@@ -53,7 +53,8 @@ fn a_pass_that_breaks_an_invariant_is_caught() {
     let module = parse("routine @f(%x: i32) -> i32 { %a = add %x, 1; jump next; next: return %a }");
     let (symbol, routine) = module.routines().next().unwrap();
     let sum = routine.block_tuples(Block::ENTRY).next().unwrap();
-    let damages: [(&dyn Fn(&mut Body), &str); 5] = [
+    type Damage<'a> = &'a dyn Fn(&mut Body);
+    let damages: [(Damage, &str); 5] = [
         (&|body| body.remove(sum), "was deleted"),
         (&|body| body.block_of[sum] = Block(1), "`block_of` says"),
         (&|body| body[Block(1)].predecessors.clear(), "disagree about the edge b0 -> b1"),
