@@ -202,7 +202,7 @@ impl Cut {
         strongest
     }
 
-    #[inline]
+    #[inline(always)]
     fn pass_on(&mut self, bias: f32, [(near, strong), (far, weak)]: [(Junction, f32); 2]) {
         let bias = clamp(bias, strong + weak);
         let costs = [[0.0, lesser(weak, bias + strong)], [lesser(strong, bias + weak), bias]];

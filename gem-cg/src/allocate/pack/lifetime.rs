@@ -217,11 +217,12 @@ impl Lifetimes {
         }
         let (mut work, mut done) = (0, 0);
         while let Some(&block) = self.entered.get(done) {
-            work += flow.predecessors(block).len();
+            let predecessors = flow.predecessors(block);
+            work += predecessors.len();
             if work > limit {
                 break;
             }
-            for &predecessor in flow.predecessors(block).iter().filter(|&&predecessor| predecessor != home) {
+            for &predecessor in predecessors.iter().filter(|&&predecessor| predecessor != home) {
                 self.enter(predecessor, chart.blocks[predecessor].end);
             }
             done += 1;

@@ -90,7 +90,7 @@ impl Segment {
     }
 
     /// The cost if the web enters in `from` and leaves in `to`.
-    #[inline]
+    #[inline(always)]
     pub fn cost(&self, tariff: &Tariff, usages: &[Usage], from: Register, to: Register) -> f32 {
         let (load, leave) = tariff.at(self.frequency);
         if let Some(usage) = self.usage {

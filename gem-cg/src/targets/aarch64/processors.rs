@@ -1,4 +1,4 @@
-//! The processor models. Latencies are from Arm's "Cortex-A55 Software Optimization Guide".
+//! The processor models. Latencies are from Arm's "Software Optimization Guide" for each.
 
 use super::AArch64;
 use super::forms::addressing::{POST_INDEX, PRE_INDEX};
@@ -25,14 +25,36 @@ fn cortex_a55(work: Work, size: u8) -> Timing {
     }
 }
 
+/// Units 0 to 2 do arithmetic, 3 branches, 4 and 5 access memory, and 6 and 7 take floats.
+fn neoverse_n1(work: Work, size: u8) -> Timing {
+    match work {
+        Work::Nothing => Timing::NOTHING,
+        Work::Integer | Work::Shift => Timing::pipelined(1, 0b111),
+        Work::Branch => Timing::pipelined(1, 0b1000),
+        Work::Multiply => Timing::pipelined(if size == 8 { 4 } else { 2 }, 0b100),
+        Work::Divide => Timing::blocking(12, 0b100, 12),
+        Work::Load | Work::Store => Timing::pipelined(4, 0b11_0000),
+        Work::FloatMove | Work::FloatAdd => Timing::pipelined(2, 0b1100_0000),
+        Work::FloatMultiply => Timing::pipelined(3, 0b1100_0000),
+        Work::FloatDivide => Timing::blocking(if size == 8 { 15 } else { 10 }, 0b100_0000, 7),
+    }
+}
+
+static PROCESSORS: [Processor; 2] = [
+    Processor { name: "cortex-a55", width: 2, wants_scheduling: true, timing: cortex_a55 },
+    // It reorders instructions itself.
+    Processor { name: "neoverse-n1", width: 4, wants_scheduling: false, timing: neoverse_n1 },
+];
+
 impl Scheduling for AArch64 {
     fn processors(&self) -> &'static [Processor] {
-        &[Processor { name: "cortex-a55", width: 2, wants_scheduling: true, timing: cortex_a55 }]
+        &PROCESSORS
     }
 
     fn footprint(&self, instruction: &Instruction) -> Footprint {
         let work = ROWS[usize::from(instruction.form.0)].work;
-        let is_shifted = work == Work::Integer && instruction.scale > 0 && (ADD.0..=TST.0).contains(&instruction.form.0);
+        let is_shifted =
+            work == Work::Integer && instruction.scale > 0 && (ADD.0..=TST.0).contains(&instruction.form.0);
         let mut footprint = Footprint::plain(instruction, if is_shifted { Work::Shift } else { work });
         if instruction.has_memory && matches!(instruction.variant, POST_INDEX | PRE_INDEX) {
             footprint = footprint.writing(instruction.registers[BASE]);
