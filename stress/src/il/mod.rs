@@ -111,8 +111,10 @@ impl Case {
         }
         options.verify_each = true;
         let mut module = Module::from_opal(text).map_err(|error| error.to_string())?;
-        let main = module.symbols.values().iter().map(|symbol| symbol.name.clone()).find(|name| name.ends_with("main"));
-        let (main, compiler) = (main.ok_or("there is no main routine")?, compiler(target, &options)?);
+        let found = module.symbols.keys().find(|&symbol| module.name(symbol).ends_with("main"));
+        // The runner has a `main` of its own.
+        let (main, compiler) = (String::from("case_main"), compiler(target, &options)?);
+        module.rename(found.ok_or("there is no main routine")?, main.clone());
         let expected =
             run::withdraw_broken_promises(&mut module, &main, true).map_err(|stop| run::describe(&stop, &module))?;
         Ok(Case { module, main, options, compiler, expected })

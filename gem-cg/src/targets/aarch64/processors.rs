@@ -1,8 +1,8 @@
 //! The processor models. Latencies are from Arm's "Software Optimization Guide" for each.
 
-use super::AArch64;
 use super::forms::addressing::{POST_INDEX, PRE_INDEX};
 use super::forms::*;
+use super::{AArch64, SCRATCH};
 use crate::instruction::Instruction;
 use crate::instruction::field::{BASE, RIGHT};
 use crate::schedule::{Footprint, Processor, Timing, Work};
@@ -61,6 +61,9 @@ impl Scheduling for AArch64 {
         }
         if matches!(instruction.form, LDP_W | LDP_X | LDP_S | LDP_D | LDP_Q) {
             footprint = footprint.writing(instruction.registers[RIGHT]);
+        }
+        if matches!(instruction.form, CONSTANT_S | CONSTANT_D | CONSTANT_Q | THREAD_FAR) {
+            footprint = footprint.writing(SCRATCH);
         }
         footprint
     }

@@ -1,7 +1,7 @@
 //! The processor models. Latencies are from Digital's "DECchip 21064 Hardware Reference Manual".
 
-use super::Alpha;
-use super::forms::ROWS;
+use super::forms::{POOL_Q, POOL_S, POOL_T, ROWS};
+use super::{Alpha, SCRATCH};
 use crate::instruction::Instruction;
 use crate::schedule::{Footprint, Processor, Timing, Work};
 use crate::target::Scheduling;
@@ -26,6 +26,7 @@ impl Scheduling for Alpha {
     }
 
     fn footprint(&self, instruction: &Instruction) -> Footprint {
-        Footprint::plain(instruction, ROWS[usize::from(instruction.form.0)].work)
+        let footprint = Footprint::plain(instruction, ROWS[usize::from(instruction.form.0)].work);
+        if matches!(instruction.form, POOL_Q | POOL_S | POOL_T) { footprint.writing(SCRATCH) } else { footprint }
     }
 }

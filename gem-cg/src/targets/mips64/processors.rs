@@ -1,7 +1,7 @@
 //! The processor models. Latencies are from Heinrich, "MIPS R4000 Microprocessor User's Manual".
 
-use super::Mips64;
-use super::forms::ROWS;
+use super::forms::{POOL_D, POOL_LD, POOL_S, ROWS};
+use super::{Mips64, SCRATCH};
 use crate::instruction::Instruction;
 use crate::schedule::{Footprint, Processor, Timing, Work};
 use crate::target::Scheduling;
@@ -26,7 +26,8 @@ static PROCESSORS: [Processor; 1] = [Processor { name: "r4000", width: 1, wants_
 
 impl Scheduling for Mips64 {
     fn footprint(&self, instruction: &Instruction) -> Footprint {
-        Footprint::plain(instruction, ROWS[usize::from(instruction.form.0)].work)
+        let footprint = Footprint::plain(instruction, ROWS[usize::from(instruction.form.0)].work);
+        if matches!(instruction.form, POOL_D | POOL_LD | POOL_S) { footprint.writing(SCRATCH) } else { footprint }
     }
 
     fn processors(&self) -> &'static [Processor] {
