@@ -153,8 +153,9 @@ impl<'p> Lowering<'_, 'p> {
         }
         // The test also serves to ask whether a value is valid, so its own subtype promises nothing.
         let value = self.value(tested);
-        let value =
-            if tested.is_static() { value } else { self.value_of(value.tuple, self.program.base(tested.subtype)) };
+        let bits = self.type_of(tested.subtype).bits();
+        let extent = if value.signed { self.program.kind(tested.subtype).interval() } else { (0, (1 << bits) - 1) };
+        let value = if tested.is_static() { value } else { Value { extent, ..value } };
         self.any_choice(choices, |this, choice| match choice {
             Choice::Range(range) => {
                 let bounds = this.range(range);

@@ -81,15 +81,12 @@ impl<'p> Lowering<'_, 'p> {
 
     /// Writes a value to memory of the right size that it does not depend on.
     pub(super) fn fill(&mut self, target: &View, value: Composite<'p>) {
-        let mut target = View { shape: value.shape, ..target.clone() };
+        let target = View { shape: value.shape, ..target.clone() };
         match value.content {
             Content::Stored(source) => self.copy(&target, &source, false),
             Content::Joined(pieces) => self.fill_joined(&target, pieces),
             Content::Array(term, shape) => self.fill_array(&View { shape, ..target }, term),
-            Content::Record(fields) => {
-                target.keeps_part |= self.record(target.subtype).is_some_and(RecordType::is_mutable);
-                self.fill_record(&target, fields);
-            }
+            Content::Record(fields) => self.fill_record(&target, fields),
             Content::Default => self.fill_default(&target),
         }
     }
@@ -100,8 +97,7 @@ impl<'p> Lowering<'_, 'p> {
         if size.known() == Some(0) {
             return;
         }
-        let from = if target.keeps_part { Region::Unknown } else { source.region };
-        let tag = self.unit.rules.tag(from, target.region, target.part);
+        let tag = self.unit.rules.tag(source.region, target.region, target.part);
         let (to, from, alignment) =
             (target.place.tagged(tag), source.place.tagged(tag), self.program.alignment(target.subtype) as u32);
         match may_overlap {

@@ -16,8 +16,6 @@ pub(super) struct View {
     pub shape: Shape,
     pub region: Region,
     pub part: Part,
-    /// Whether its components count as `part` too, as when a new variant is written over an old one.
-    pub keeps_part: bool,
     /// Whether a record keeps its discriminants although its subtype would let them change.
     pub constrained: Option<Value>,
     /// The read-only data that it is all of.
@@ -27,7 +25,7 @@ pub(super) struct View {
 impl<'p> Lowering<'_, 'p> {
     pub(super) fn view_at(&self, place: impl Into<Place>, subtype: SubtypeId, shape: Shape, region: Region) -> View {
         let part = self.unit.rules.alone(subtype);
-        View { place: place.into(), subtype, shape, region, part, keeps_part: false, constrained: None, literal: None }
+        View { place: place.into(), subtype, shape, region, part, constrained: None, literal: None }
     }
 
     pub(super) fn tagged(&mut self, view: &View) -> Place {
@@ -127,12 +125,7 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn component(&self, whole: &View, index: usize, view: View) -> View {
-        let part = if whole.keeps_part {
-            whole.part
-        } else {
-            self.unit.rules.component(self.program[whole.subtype].of, index)
-        };
-        View { part, keeps_part: whole.keeps_part, ..view }
+        View { part: self.unit.rules.component(self.program[whole.subtype].of, index), ..view }
     }
 
     /// A field that the record is known to have.

@@ -52,6 +52,8 @@ pub(super) struct Rules<'p> {
     /// Each array type leads to the one that stands for all that it is converted to or from.
     arrays: FxHashMap<TypeId, TypeId>,
     aliased_arrays: FxHashSet<TypeId>,
+    /// Likewise for the elementary parts that can lie at one place in turn, as the discriminants of a record vary.
+    overlaid: FxHashMap<Part, Part>,
     object_names: Vec<ObjectId>,
     object_count: usize,
     passed: FxHashSet<Region>,
@@ -66,6 +68,7 @@ impl<'p> Rules<'p> {
             tags: FxHashMap::default(),
             arrays: FxHashMap::default(),
             aliased_arrays: FxHashSet::default(),
+            overlaid: FxHashMap::default(),
             object_names: Vec::new(),
             object_count: 0,
             passed: FxHashSet::from_iter([Region::Temporary, Region::General, Region::Parameter]),
@@ -79,8 +82,21 @@ impl<'p> Rules<'p> {
         }
         let is_aliased = |of: &TypeId| matches!(&program[*of].kind, TypeKind::Array(array) if array.aliased);
         let types = (0..program.types.len() as u32).map(TypeId);
-        rules.aliased_arrays = types.filter(is_aliased).map(|of| rules.array_family(of)).collect();
+        rules.aliased_arrays = types.clone().filter(is_aliased).map(|of| rules.array_family(of)).collect();
+        types.for_each(|of| rules.overlay(of));
         rules
+    }
+
+    /// Makes one class of the variants of a record, and of its components whose offsets vary.
+    fn overlay(&mut self, of: TypeId) {
+        let TypeKind::Record(record) = &self.program[of].kind else { return };
+        let offsets = &self.program.layout(record).offsets;
+        let moves = |&index: &usize| record.fields[index].variant.is_some() || offsets[index].is_none();
+        let moving: Vec<Part> = (0..record.fields.len()).filter(moves).map(|index| self.component(of, index)).collect();
+        if moving.len() > 1 {
+            let leaves = self.leaves(moving);
+            self.overlaid.extend(leaves.iter().skip(1).map(|&leaf| (leaf, leaves[0])));
+        }
     }
 
     fn array_family(&self, of: TypeId) -> TypeId {
@@ -145,15 +161,16 @@ impl<'p> Rules<'p> {
         })
     }
 
-    /// The elementary parts in a part.
-    fn leaves(&self, part: Part) -> Vec<Part> {
-        let (mut leaves, mut waiting, mut seen) = (Vec::new(), vec![part], FxHashSet::default());
+    /// The elementary parts that stand for all in these.
+    fn leaves(&self, mut waiting: Vec<Part>) -> Vec<Part> {
+        let (mut leaves, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(part) = waiting.pop() {
             match part {
                 _ if !seen.insert(part) => {}
                 Part::Whole(of) => {
                     waiting.extend((0..self.program[of].kind.components().len()).map(|index| self.component(of, index)))
                 }
+                _ if let Some(&other) = self.overlaid.get(&part) => waiting.push(other),
                 _ => leaves.push(part),
             }
         }
@@ -193,7 +210,7 @@ impl<'p> Rules<'p> {
         let mut numbers: FxHashMap<(Region, Part), u32> = FxHashMap::default();
         let mut shared: FxHashMap<Part, Vec<(Region, u32)>> = FxHashMap::default();
         for access in &self.accesses {
-            for &leaf in leaves.entry(access.part).or_insert_with(|| self.leaves(access.part)).iter() {
+            for &leaf in leaves.entry(access.part).or_insert_with(|| self.leaves(vec![access.part])).iter() {
                 for region in [access.reads, access.writes] {
                     let next = numbers.len() as u32;
                     if *numbers.entry((region, leaf)).or_insert(next) == next && self.passed.contains(&region) {

@@ -84,6 +84,19 @@ begin
       Put (if Flag then '1' else '0');
    end loop;
    Put_Line (G (2, 'b') & G'Last (2) & Boolean'Image (Numbers'(1, -2) < (1, 2)) & Boolean'Image (for some P of Primes => P > 20));
+   --  Two variants take one place in turn.
+   for Form in Kind loop
+      declare
+         Local : Number (Form);
+      begin
+         case Form is
+            when Whole => Local.I := 1;
+            when Real  => Local.F := 2.0;
+            when Both  => Local.Low := 3; Local.High := 4;
+         end case;
+         Show (Boolean'Pos (Local in (Whole, 1) | (Both, 3, 4)));
+      end;
+   end loop;
    --  The stack must not grow with the iterations.
    for Pass in 1 .. 300 loop
       declare

@@ -10,6 +10,8 @@ procedure Scalar_Operations is
    type Tiny is range -128 .. 127;
    type Season is (Spring, Summer, 'x', Winter);
    function Bits is new Ada.Unchecked_Conversion (Float, Unsigned_32);
+   function To_Season is new Ada.Unchecked_Conversion (Unsigned_8, Season);
+   Invalid : constant Season := To_Season (Unsigned_8 (Same (4)));
 
    type Operation is access function (Left, Right : Integer) return Integer;
    Calls : Natural := 0;
@@ -45,7 +47,7 @@ begin
    end loop;
    Put_Line (Clock'Image (C + 8) & Clock'Image (C - 8) & Clock'Image (C * C) & Clock'Image (not C) & Clock'Image (C or 9)
              & Clock'Image (-C) & Clock'Image (C**Calls) & Clock'Image (Clock'Mod (Same (-1))));
-   Put_Line (Three_Bits'Image (T * T) & Three_Bits'Image (not T) & Three_Bits'Image (Three_Bits'Succ (T + 2)));
+   Put_Line (Three_Bits'Image (T * T) & Three_Bits'Image (not T) & Three_Bits'Image (Three_Bits'Succ (T + 2)) & Invalid'Valid'Img);
    Put_Line (Unsigned_64'Image (U / 3) & Unsigned_64'Image (Shift_Right (U, Same (64))) & Long_Float'Image (Long_Float (U))
              & Unsigned_64'Image (Rotate_Left (U, 4)) & Unsigned_32'Image (Bits (Float (Same (1)))));
    Put_Line (Season'Image (Season'Value (" winter ")) & Season'Image (Season'Pred (Season'Val (Same (3)))) & Season'Width'Img
