@@ -114,6 +114,7 @@ pub(crate) enum Composed {
     VaCopy,
     SetJump,
     LongJump,
+    ArgumentPack,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -213,7 +214,7 @@ pub(crate) fn effects(name: &str) -> Option<Effects> {
 pub(crate) type Entry = (Builtin, String);
 
 pub(crate) fn is_supported(name: &str) -> bool {
-    find(name).is_some()
+    find(name).is_some_and(|entry| !matches!(entry.0, Builtin::Composed(Composed::ArgumentPack)))
 }
 
 /// The built-in that has this full name.
@@ -287,6 +288,7 @@ fn fixed(name: &str) -> Option<(Builtin, &'static str)> {
         "va_start" | "c23_va_start" => (C(Composed::VaStart), ""),
         "setjmp" => (C(Composed::SetJump), "ip"),
         "longjmp" => (C(Composed::LongJump), "vpi"),
+        "va_arg_pack" | "va_arg_pack_len" => (C(Composed::ArgumentPack), "i"),
         "va_copy" => (C(Composed::VaCopy), ""),
         "va_end" => (C(Composed::First), "v."),
         "va_arg" => (Builtin::Syntax(Syntax::VaArg), ""),

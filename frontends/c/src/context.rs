@@ -134,7 +134,7 @@ impl<'s, 'a> Context<'s, 'a> {
     pub(crate) fn presumed_file_name(&self, location: Location) -> &[u8] {
         let name = self.locations.presumed(location).file_name;
         match self.locations.inclusion(location) {
-            Some(inclusion) if name.is_empty() => inclusion.file.path().as_os_str().as_encoded_bytes(),
+            Some(inclusion) if name.is_empty() => inclusion.path.as_os_str().as_encoded_bytes(),
             _ => self.names.bytes(name),
         }
     }

@@ -19,6 +19,7 @@ pub(crate) struct Dialect {
     pub(crate) standard: Standard,
     /// `-std=gnu…` rather than `-std=c…`. Extensions with reserved spellings work in both.
     pub(crate) gnu: bool,
+    pub(crate) trigraphs: bool,
     pub(crate) gnu89_inline: bool,
     pub(crate) char_is_signed: bool,
     /// `-fwrapv`: signed overflow wraps.
@@ -64,6 +65,7 @@ impl Dialect {
         Dialect {
             standard,
             gnu,
+            trigraphs: (!gnu && standard != Standard::C23) || options.has_flag("-trigraphs"),
             gnu89_inline: switch("gnu89-inline").unwrap_or(standard == Standard::C89),
             char_is_signed: signed_char.unwrap_or(target.char_is_signed),
             wraps: switch("wrapv").unwrap_or(switch("strict-overflow") == Some(false)),
@@ -83,7 +85,10 @@ impl Dialect {
             || switch.is_some_and(|name| SWITCHES.contains(&name))
             || flag.strip_prefix("-fvisibility=").and_then(Visibility::named).is_some()
             || flag.starts_with("-fno-builtin-")
-            || matches!(flag, "-P" | "-dM" | "-undef" | "-nostdinc" | "-pthread" | "-fpreprocessed")
+// These ask for what is so anyway.
+|| matches!(flag, "-fdollars-in-identifiers" | "-fsigned-bitfields")
+|| ["-finput-charset=UTF-8", "-fexec-charset=UTF-8"].iter().any(|known| known.eq_ignore_ascii_case(flag))
+            || matches!(flag, "-P" | "-dM" | "-trigraphs" | "-undef" | "-nostdinc" | "-pthread" | "-fpreprocessed")
     }
 
     /// Whether the library function `name` may be taken to do what the standard says.

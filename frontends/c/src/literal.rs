@@ -56,6 +56,7 @@ fn float(spelling: &[u8], radix: u32) -> Result<Number, &'static str> {
     let (digits, kind) = match spelling {
         [digits @ .., b'f' | b'F'] => (digits, FloatKind::Float),
         [digits @ .., b'l' | b'L'] => (digits, FloatKind::LongDouble),
+        [digits @ .., b'q' | b'Q'] => (digits, FloatKind::Float128),
         _ => (spelling, FloatKind::Double),
     };
     if matches!(digits.last(), Some(b'i' | b'j')) {

@@ -3,6 +3,8 @@
 //! Each inclusion of a file gets its own range of numbers. All tokens of a macro's body share one number for each
 //! expansion, which leads to the place of the macro's use.
 
+use std::path::Path;
+
 use gem_shell::{SourceFile, Span};
 
 use crate::names::Name;
@@ -24,6 +26,8 @@ impl Location {
 
 pub(crate) struct Inclusion<'a> {
     pub(crate) file: &'a SourceFile,
+    /// The file's name. It differs from that of `file` if that is a copy with trigraphs replaced.
+    pub(crate) path: &'a Path,
     start: Location,
     pub(crate) included_from: Location,
     pub(crate) is_system: bool,
@@ -63,12 +67,18 @@ pub(crate) struct Locations<'a> {
 
 impl<'a> Locations<'a> {
     /// Returns the location of the file's first byte, or `None` when the numbers have run out.
-    pub(crate) fn include(&mut self, file: &'a SourceFile, from: Location, is_system: bool) -> Option<Location> {
+    pub(crate) fn include(
+        &mut self,
+        file: &'a SourceFile,
+        path: &'a Path,
+        from: Location,
+        is_system: bool,
+    ) -> Option<Location> {
         let start = self.inclusions.last().map_or(Location(1), |last| last.start.plus(last.file.text().len() + 1));
         if start.0 as usize + file.text().len() >= FIRST_EXPANSION as usize {
             return None;
         }
-        self.inclusions.push(Inclusion { file, start, included_from: from, is_system, renumberings: Vec::new() });
+        self.inclusions.push(Inclusion { file, path, start, included_from: from, is_system, renumberings: Vec::new() });
         Some(start)
     }
 

@@ -188,7 +188,7 @@ pub(crate) struct Label {
     /// The non-zero number that stands for the label's address; zero if that is not taken.
     pub(crate) address: u32,
     pub(crate) is_defined: bool,
-    /// A jump that comes later in the text goes here.
+    /// A jump that comes later in the function may go here.
     pub(crate) is_jumped_back_to: bool,
 }
 
@@ -258,6 +258,8 @@ pub(crate) struct Global {
     pub(crate) is_thread_local: bool,
     /// Some declaration of the function says `inline`.
     pub(crate) is_inline: bool,
+    /// The body is only for inlining, and forwards its variable arguments, so it is not used.
+    pub(crate) cannot_be_inlined: bool,
     /// Some declaration makes the definition of an inline function an external one, by the rules of C99.
     pub(crate) has_c99_external_declaration: bool,
     /// Likewise by the rules of GNU C89.

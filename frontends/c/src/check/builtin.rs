@@ -2,11 +2,12 @@
 
 use super::Checker;
 use super::call::Arguments;
+use crate::attribute::Flag;
 use crate::builtins::{Builtin, Composed, Entry, Intrinsic};
 use crate::context::Result;
 use crate::location::Location;
 use crate::names::Name;
-use crate::tree::{Base, BinaryOperator, Expr, ExprKind, Relation};
+use crate::tree::{Base, BinaryOperator, Expr, ExprKind, Linkage, Relation};
 use crate::types::{Length, Signature, Type, TypeKind};
 
 /// One call of a built-in.
@@ -117,6 +118,18 @@ impl Checker<'_, '_> {
                 self.overflow(operator, composed == Composed::Overflow(operator), site, arguments)
             }
             Composed::SetJump | Composed::LongJump => self.jump_through_library(composed, site, arguments),
+            // The C library's inline wrappers have it, and calls can do without those.
+            Composed::ArgumentPack => match self.body.function.map(|function| &mut self.program.globals[function]) {
+                Some(function)
+                    if (function.attributes.has(Flag::GnuInline) || self.context.dialect.gnu89_inline)
+                        && function.linkage == Linkage::External
+                        && !function.has_gnu_external_declaration =>
+                {
+                    function.cannot_be_inlined = true;
+                    Ok(self.truth_value(false, location))
+                }
+                _ => Err(self.context.error_about(location, site.name, "is not supported")),
+            },
             Composed::VaStart => self.va_start(site, arguments),
             Composed::VaCopy => {
                 let [to, from] = self.exactly(site, arguments)?;

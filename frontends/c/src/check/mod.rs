@@ -73,6 +73,7 @@ impl<'s, 'a> Checker<'s, 'a> {
         checker.va_list = checker.opaque_va_list();
         let typedefs = [
             ("__builtin_va_list", checker.va_list),
+            ("__float128", Type::FLOAT128),
             ("__int128_t", Type::integer(IntegerKind::Int128)),
             ("__uint128_t", Type::integer(IntegerKind::UnsignedInt128)),
         ];

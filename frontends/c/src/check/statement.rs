@@ -197,6 +197,8 @@ impl Checker<'_, '_> {
     pub(crate) fn goto(&mut self, name: Name, location: Location) {
         let label = self.named_label(name);
         self.body.label_uses.push((label, name, location, Some(self.body.exits)));
+        // The step of a `for` is read before the body, and runs after it.
+        self.program.labels[label].is_jumped_back_to |= self.body.exits.is_some();
         self.jump(label, location);
     }
 

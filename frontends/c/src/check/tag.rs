@@ -282,9 +282,10 @@ impl Checker<'_, '_> {
     pub(crate) fn with_mode(&mut self, ty: Type, size: u8, location: Location) -> Result<Type> {
         let types = self.types();
         let resized = match (types.integer(ty), size) {
-            _ if size == 0 || types.size(ty) == Some(size.into()) => return Ok(ty),
+            _ if size == 0 || types.is_unsupported(ty) || types.size(ty) == Some(size.into()) => return Ok(ty),
             (Some(kind), _) => IntegerKind::with_size(size.into(), kind.is_signed()).map(Type::integer),
             (None, 4) => types.is_float(ty).then_some(Type::FLOAT),
+            (None, 16) => types.is_float(ty).then_some(Type::FLOAT128),
             (None, 8) => types.is_float(ty).then_some(Type::DOUBLE),
             _ => None,
         };

@@ -80,7 +80,7 @@ impl Lowering<'_, '_, '_, '_> {
         let field = &self.types.fields[id];
         let path = match record.path {
             Path::Anything | Path::Union(_) => record.path,
-            _ if self.types.may_alias(ty) => Path::Anything,
+            _ if self.types.may_alias(ty) || self.types.may_alias(record.ty) => Path::Anything,
             _ if self.types.records[field.owner].is_union => Path::Union(record.ty),
             _ => Path::Member(id),
         };

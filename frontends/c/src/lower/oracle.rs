@@ -3,8 +3,8 @@
 //! Scalars of one size and kind form a *family*. It has a class for plain variables and one for each member of that
 //! type. An access that names a variable or member has just that class; one through a bare pointer has the whole
 //! family. Members with equal names, offsets and families share a class, so structs that begin alike may stand for
-//! one another. A whole struct, or anything inside a union, has the classes of all its scalars. Bytes in arrays or
-//! through pointers, `may_alias` types and plain puns get no tag, so they interfere with everything.
+//! one another. A whole struct, or anything inside a union, has the classes of all its scalars. Bytes other than
+//! members, `may_alias` types and plain puns get no tag, so they interfere with everything.
 
 use gem_shell::{self as il, Classes, Oracle, Tag};
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ use crate::names::{Name, Names};
 use crate::types::{Field, Type, Types};
 
 /// A struct or union with more classes than this gets no tag.
-const MOST_CLASSES: usize = 256;
+const MOST_CLASSES: usize = 512;
 
 /// What the path to an lvalue says about the memory that it can be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +41,6 @@ impl Path {
 type Family = il::Type;
 
 enum Memory {
-    Class(u32),
     Family(Family),
     Classes(Vec<u32>),
 }
@@ -80,8 +79,8 @@ impl TypeOracle {
             _ if types.record(ty).is_some() => self.record(types, names, ty),
             _ if types.is_aggregate(ty) => Tag::NONE,
             Path::Member(field) => self.member(types, names, &types.fields[field]),
+            Path::Variable | Path::Pointer if is_byte => Tag::NONE,
             Path::Variable => self.class(Key::Variable(family), family, || format!("{family} variables")),
-            Path::Pointer if is_byte => Tag::NONE,
             Path::Pointer => match self.tags.get(&Key::Pointer(family)) {
                 Some(&tag) => tag,
                 None => self.add(Key::Pointer(family), Memory::Family(family), format!("any {family}")),
@@ -128,7 +127,6 @@ impl TypeOracle {
         for field in &types.fields[types.record(record)?.fields] {
             let tag = Some(self.member(types, names, field)).filter(|&tag| tag != Tag::NONE)?;
             match &self.memories[tag.number() as usize].0 {
-                Memory::Class(class) => classes.push(*class),
                 Memory::Classes(inner) => classes.extend(inner),
                 Memory::Family(_) => return None,
             }
@@ -138,13 +136,18 @@ impl TypeOracle {
         (1..=MOST_CLASSES).contains(&classes.len()).then_some(classes)
     }
 
-    /// The tag that has one class of its own.
+    /// The tag that has a class of its own.
     fn class(&mut self, key: Key, family: Family, name: impl FnOnce() -> String) -> Tag {
         if let Some(&tag) = self.tags.get(&key) {
             return tag;
         }
+        // Programs write several byte members at once through a pointer to a wider integer.
+        let first = self.classes.len() as u32;
         self.classes.push(family);
-        self.add(key, Memory::Class(self.classes.len() as u32 - 1), name())
+        if family == il::Type::I8 {
+            self.classes.extend([il::Type::I16, il::Type::I32, il::Type::I64]);
+        }
+        self.add(key, Memory::Classes((first..self.classes.len() as u32).collect()), name())
     }
 
     fn add(&mut self, key: Key, memory: Memory, name: String) -> Tag {
@@ -156,7 +159,6 @@ impl TypeOracle {
 impl Oracle for TypeOracle {
     fn reads(&self, tag: Tag, classes: &mut Classes) {
         match &self.memories[tag.number() as usize].0 {
-            Memory::Class(class) => classes.insert(class + FAMILY_CLASSES),
             Memory::Classes(members) => members.iter().for_each(|class| classes.insert(class + FAMILY_CLASSES)),
             Memory::Family(family) => {
                 classes.insert(*family as u32);

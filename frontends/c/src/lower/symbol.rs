@@ -43,7 +43,8 @@ impl Unit<'_, '_, '_> {
             _ if global.attributes.has(Flag::WeakReference) => false,
             Definition::Elsewhere => !global.attributes.alias.is_empty(),
             _ if self.is_inline_only(global) => {
-                self.context.session.options().optimize || global.attributes.has(Flag::AlwaysInline)
+                !global.cannot_be_inlined
+                    && (self.context.session.options().optimize || global.attributes.has(Flag::AlwaysInline))
             }
             _ => true,
         }

@@ -133,7 +133,8 @@ impl Parser<'_, '_> {
             "HI" => Ok(2),
             "SI" | "SF" => Ok(4),
             "DI" | "DF" | "word" | "pointer" | "unwind_word" => Ok(8),
-            "TI" => Ok(16),
+            "TI" | "TF" => Ok(16),
+            "TC" => Ok(32),
             _ => Err(self.checker.context.error_about(location, name, "is a mode that is not supported")),
         }
     }

@@ -136,6 +136,23 @@ fn load<'a>(
     }
 }
 
+/// `file`, or a copy in which its trigraphs are replaced.
+fn without_trigraphs<'a>(context: &Context<'_, 'a>, file: &'a SourceFile) -> &'a SourceFile {
+    let (mut text, mut rest) = (Vec::new(), file.text());
+    while let Some(start) = rest.windows(2).position(|pair| pair == b"??") {
+        let trigraph = b"=(/)'<!>-".iter().position(|last| rest.get(start + 2) == Some(last));
+        text.extend_from_slice(&rest[..start]);
+        text.push(trigraph.map_or(b'?', |index| b"#[\\]^{|}~"[index]));
+        rest = &rest[start + if trigraph.is_some() { 3 } else { 1 }..];
+    }
+    if text.len() + rest.len() == file.text().len() {
+        return file;
+    }
+    text.extend_from_slice(rest);
+    let copy = context.session.sources().add(format!("<trigraphs {}>", file.index()), text);
+    copy.inspect(|copy| copy.renumber(0, Some(file.path().into()), 1)).unwrap_or(file)
+}
+
 pub(super) fn path_of(bytes: &[u8]) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
@@ -225,11 +242,12 @@ impl<'a> Preprocessor<'a> {
         if self.files.len() > limits::INCLUDE_DEPTH {
             return Err(context.fatal(at, format!("includes are nested deeper than {}", limits::INCLUDE_DEPTH)));
         }
-        let start = context.locations.include(header.file, at, header.is_system);
+        let file = if context.dialect.trigraphs { without_trigraphs(context, header.file) } else { header.file };
+        let start = context.locations.include(file, header.file.path(), at, header.is_system);
         let Some(start) = start.filter(|_| context.locations.inclusion_count() <= limits::INCLUSIONS) else {
             return Err(context.fatal(at, format!("more than {} files or 2 GiB are included", limits::INCLUSIONS)));
         };
-        let lexer = Lexer::new(header.file.text(), start, context.dialect.lexical_rules());
+        let lexer = Lexer::new(file.text(), start, context.dialect.lexical_rules());
         let first_token = lexer.clone().next(&mut context.names).location;
         let includer = std::mem::replace(&mut self.lexer, lexer);
         self.files.push(OpenFile { header, includer, first_token, outer_conditionals: self.conditionals.len() });

@@ -1,7 +1,7 @@
 //! The text that is read before the main file: predefined macros, then `-D` and `-U`.
 //!
-//! The version claimed is GNU C 4.2.1, the last before `__float128` and target attributes, so headers assume nothing
-//! that we lack; newer features are found through the `__has_…` tests.
+//! The version claimed is GNU C 4.7: the first in which CMake finds C11, and the last before libraries take run-time
+//! dispatch among vector instructions for granted. Newer features are found through the `__has_…` tests.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::dialect::Standard;
 
 /// `NAME` or `NAME=VALUE`, apart by spaces.
-const ALWAYS: &str = "__gemc__ __GNUC__=4 __GNUC_MINOR__=2 __GNUC_PATCHLEVEL__=1 __ELF__ __linux __linux__ __gnu_linux__ \
+const ALWAYS: &str = "__gemc__ __GNUC__=4 __GNUC_MINOR__=7 __GNUC_PATCHLEVEL__=4 __ELF__ __linux __linux__ __gnu_linux__ \
     __unix __unix__ _LP64 __LP64__ __CHAR_BIT__=8 __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 \
     __ORDER_PDP_ENDIAN__=3412 __BYTE_ORDER__=__ORDER_LITTLE_ENDIAN__ __FLOAT_WORD_ORDER__=__ORDER_LITTLE_ENDIAN__ \
     __BIGGEST_ALIGNMENT__=16 __USER_LABEL_PREFIX__= __REGISTER_PREFIX__= __FLT_RADIX__=2 __FLT_EVAL_METHOD__=0 \

@@ -32,7 +32,8 @@ impl Type {
     pub(crate) const FLOAT: Type = Type::float(FloatKind::Float);
     pub(crate) const DOUBLE: Type = Type::float(FloatKind::Double);
     pub(crate) const LONG_DOUBLE: Type = Type::float(FloatKind::LongDouble);
-    pub(crate) const VOID_POINTER: Type = Type::at(Type::LONG_DOUBLE.index() + 1);
+    pub(crate) const FLOAT128: Type = Type::float(FloatKind::Float128);
+    pub(crate) const VOID_POINTER: Type = Type::at(Type::FLOAT128.index() + 1);
 
     const fn at(index: usize) -> Type {
         Type((index as u32) << 4)
@@ -140,11 +141,12 @@ pub(crate) enum FloatKind {
     Float,
     Double,
     LongDouble,
+    Float128,
 }
 
 impl FloatKind {
     pub(crate) fn spelling(self) -> &'static str {
-        ["float", "double", "long double"][self as usize]
+        ["float", "double", "long double", "__float128"][self as usize]
     }
 }
 
@@ -280,7 +282,8 @@ impl Types {
     pub(crate) fn new(long_double_is_extended: bool) -> Types {
         let mut types = Types { long_double_is_extended, ..Types::default() };
         let integers = IntegerKind::ALL.map(|row| TypeKind::Integer(row.0));
-        let floats = [FloatKind::Float, FloatKind::Double, FloatKind::LongDouble].map(TypeKind::Float);
+        let floats =
+            [FloatKind::Float, FloatKind::Double, FloatKind::LongDouble, FloatKind::Float128].map(TypeKind::Float);
         for kind in [TypeKind::Void].into_iter().chain(integers).chain(floats).chain([TypeKind::Pointer(Type::VOID)]) {
             types.intern(kind);
         }
@@ -401,6 +404,7 @@ impl Types {
         match self.kind(ty) {
             TypeKind::Float(FloatKind::Float) => Some(FloatFormat::Single),
             TypeKind::Float(FloatKind::Double) => Some(FloatFormat::Double),
+            TypeKind::Float(FloatKind::Float128) => Some(FloatFormat::Quad),
             TypeKind::Float(_) => {
                 Some(if self.long_double_is_extended { FloatFormat::Extended } else { FloatFormat::Quad })
             }
@@ -493,7 +497,7 @@ impl Types {
             TypeKind::Integer(_) | TypeKind::Bits(..) | TypeKind::Enumeration(_) => {
                 self.integer(ty).map(IntegerKind::size)
             }
-            TypeKind::Float(kind) => Some(4 << kind as u8),
+            TypeKind::Float(kind) => Some(4 << kind.min(FloatKind::LongDouble) as u8),
             TypeKind::Pointer(_) => Some(8),
             TypeKind::Array(..) => self.data[ty.index()].array_size,
             TypeKind::Record(id) => self.records[id].is_complete.then_some(self.records[id].size),

@@ -33,3 +33,10 @@ fn the_standard_sets_its_version_and_keywords() {
     assert_eq!(translate("a.c", c23, &["-std=c23"]).1, "");
     assert_eq!(translate("a.c", "int bool, typeof, inline, restrict, asm;", &["-std=c89"]).1, "");
 }
+
+#[test]
+fn only_the_strict_standards_have_trigraphs() {
+    let text = "\"???!\" ??( __FILE__ ??)\n";
+    assert_eq!(preprocess("a.c", text, &["-P", "-std=c11"]), "\"?|\" [ \"a.c\" ]\n");
+    assert_eq!(preprocess("a.c", text, &["-P"]), text.replace("__FILE__", "\"a.c\""));
+}

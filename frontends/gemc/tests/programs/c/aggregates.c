@@ -33,6 +33,19 @@ __attribute__((noinline)) static float through_attribute(float *real, any_int *b
     return *real;
 }
 
+struct pixel { unsigned char red, green, blue, alpha; } __attribute__((aligned(4)));
+static _Alignas(4) unsigned char bytes[4];
+
+__attribute__((noinline)) static void put_word(void *to, unsigned word) { *(unsigned *)to = word; }
+
+static int bytes_as_words(void) {
+    static struct pixel pixel;
+    bytes[1] = pixel.green = 1;
+    put_word(bytes, 0x200);
+    put_word(&pixel, 0x400);
+    return bytes[1] + pixel.green;
+}
+
 static void bit_fields(void) {
     struct tight tight[2] = {{1, 7, -5, {8, 9}}, {.b = 1L << 59}};
     struct shared shared = {-3, 'x', 9};
@@ -60,6 +73,7 @@ static void initializers(int n) {
 int main(void) {
     bit_fields();
     initializers(3);
+    printf("%d\n", bytes_as_words());
     struct big one = fill(4), other;
     struct point p = {1, 2}, q;
     long spoiled = spoil(other = one);

@@ -1,4 +1,5 @@
 /* Calls of the library that are folded or replaced, <tgmath.h>, and names declared in a parameter list. */
+#define _FORTIFY_SOURCE 2
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -29,6 +30,7 @@ int main(void) {
     char text[8] = "xxxxxxx";
     printf("%.9f %.9f %g %g %g\n", root, (log)(2.0), (floor)(real), (pow)(real, 2), (pow)(2, 10));
     printf("%zu %zu %zu %g\n", sizeof sin(real), sizeof pow(real, 2), sizeof fmax(real, 1.0L), fabs(real));
+    printf("%d %d %d\n", isinf(real / 0), !!signbit(real), fpclassify(negative) == FP_NORMAL);
     char *copy = strcpy(text, "ab\0c");
     printf("%s %s %d %d\n", copy, text + 3, strcmp("a", "\xe9") < 0, declares(1, 0));
     errno = 0;
