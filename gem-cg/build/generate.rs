@@ -181,7 +181,8 @@ fn coverage(table: &Table, out: &mut String) -> Outcome<()> {
         write!(out, "Operator::{operator} => false")?;
         for (_, rule) in rules.iter().filter(|(_, rule)| rule.predicate.is_none() && leads(table, &rule.mode, "Reg")) {
             let Kind::Operation { operands, .. } = &rule.pattern.kind else { continue };
-            let takes_all = |operand: &Pattern| matches!(&operand.kind, Kind::Mode { mode, .. } if leads(table, "Reg", mode));
+            let takes_all =
+                |operand: &Pattern| matches!(&operand.kind, Kind::Mode { mode, .. } if leads(table, "Reg", mode));
             if operands.iter().all(takes_all) {
                 let (types, first) = (rule.pattern.types, operands.first().map_or(ALL_TYPES, |first| first.types));
                 write!(out, " || TypeSet({types:#x}).contains(ty) && TypeSet({first:#x}).contains(first)")?;

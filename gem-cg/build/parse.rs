@@ -20,8 +20,14 @@ pub struct Pattern {
 #[derive(Clone)]
 pub enum Kind {
     /// Anything that can be had in a mode.
-    Mode { name: String, mode: String },
-    Operation { operators: Vec<String>, operands: Vec<Pattern> },
+    Mode {
+        name: String,
+        mode: String,
+    },
+    Operation {
+        operators: Vec<String>,
+        operands: Vec<Pattern>,
+    },
 }
 
 #[derive(Clone)]

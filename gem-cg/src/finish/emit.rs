@@ -74,7 +74,11 @@ impl Emitter {
         };
         writer.steps.clear();
         if let Some(assembly) = &mut writer.code.assembly {
-            assembly.text.extend(description.assembly_prelude.iter().map(|&line| AssemblyLine { code: 0..0, text: line.into(), ..AssemblyLine::default() }));
+            assembly.text.extend(description.assembly_prelude.iter().map(|&line| AssemblyLine {
+                code: 0..0,
+                text: line.into(),
+                ..AssemblyLine::default()
+            }));
         }
         writer.code.text.bytes.reserve_exact(size as usize);
         writer.code.text.relocations.reserve_exact(self.draft.relocations.len());
@@ -189,7 +193,8 @@ impl Emitter {
             for &block in routine.order.iter().filter(|_| rounds <= 2) {
                 if let Some(last) = routine.blocks[block].loop_end {
                     let spill = ((self.placed[last].end - self.placed[block].offset).max(1) - 1) % alignment;
-                    has_loops |= std::mem::replace(&mut self.placed[block].most_padding, spill.min(most_padding)) != spill.min(most_padding);
+                    has_loops |= std::mem::replace(&mut self.placed[block].most_padding, spill.min(most_padding))
+                        != spill.min(most_padding);
                 }
             }
             let (mut has_grown, caution) = (has_loops, if rounds < MOST_ROUNDS { 1 } else { 4 });

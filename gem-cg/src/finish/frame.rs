@@ -64,7 +64,11 @@ impl FrameBuilder {
         routine: &MachineRoutine,
     ) -> Result<(), String> {
         let description = unit.target.description();
-        let object = |size: u64, alignment: u32| Object { size: size.max(1), alignment: alignment.min(STACK_ALIGNMENT), ..Object::default() };
+        let object = |size: u64, alignment: u32| Object {
+            size: size.max(1),
+            alignment: alignment.min(STACK_ALIGNMENT),
+            ..Object::default()
+        };
         self.objects.clear();
         self.objects.extend(body.tables.locals.values().iter().map(|local| object(local.size, local.alignment)));
         self.first_slot = self.objects.len();

@@ -71,7 +71,9 @@ impl Layout {
         self.destinations.reset(routine.blocks.len(), Block::NONE);
         for (block, data) in routine.blocks.iter().rev() {
             self.destinations[block] = match data.successors.first() {
-                Some(&next) if data.instructions.is_empty() && data.exit == Exit::Jump && next > block => self.destinations[next],
+                Some(&next) if data.instructions.is_empty() && data.exit == Exit::Jump && next > block => {
+                    self.destinations[next]
+                }
                 Some(&next) if data.instructions.is_empty() && data.exit == Exit::Jump => next,
                 _ => block,
             };
@@ -123,7 +125,9 @@ impl Layout {
             }
             self.place(flow, routine, block);
             next = self.best_successor(flow, routine, block).or_else(|| {
-                std::iter::from_fn(|| self.ready.pop()).map(|entry| entry.2.0).find(|&ready| !self.facts[ready].is_placed)
+                std::iter::from_fn(|| self.ready.pop())
+                    .map(|entry| entry.2.0)
+                    .find(|&ready| !self.facts[ready].is_placed)
             });
         }
         self.ready.clear();
@@ -157,16 +161,24 @@ impl Layout {
         let suits = |&(index, &next): &(usize, &Block)| {
             let (facts, frequency) = (&self.facts[next], edge_frequency(flow, block, index));
             let leaves_loop = flow.blocks[next].loop_depth < flow.blocks[block].loop_depth;
-            let rest_of_loop_waits = || self.ready.peek().is_some_and(|&(warm, depth, Reverse(ready))| {
-                warm && depth >= flow.blocks[block].loop_depth && !self.facts[ready].is_placed
-            });
+            let rest_of_loop_waits = || {
+                self.ready.peek().is_some_and(|&(warm, depth, Reverse(ready))| {
+                    warm && depth >= flow.blocks[block].loop_depth && !self.facts[ready].is_placed
+                })
+            };
             !facts.is_placed
                 && (!facts.is_cold || self.facts[block].is_cold)
-                && (facts.waiting == 0 || facts.waiting_frequency <= MOST_WAITING_SHARE * routine.blocks[next].frequency && frequency >= facts.waiting_frequency)
-                && (!leaves_loop || repeats && frequency < hottest && edge_is_latch(flow, routine, block) || !rest_of_loop_waits())
+                && (facts.waiting == 0
+                    || facts.waiting_frequency <= MOST_WAITING_SHARE * routine.blocks[next].frequency
+                        && frequency >= facts.waiting_frequency)
+                && (!leaves_loop
+                    || repeats && frequency < hottest && edge_is_latch(flow, routine, block)
+                    || !rest_of_loop_waits())
         };
         let best = candidates.iter().enumerate().filter(suits).max_by(|left, right| {
-            edge_frequency(flow, block, left.0).total_cmp(&edge_frequency(flow, block, right.0)).then(right.1.cmp(left.1))
+            edge_frequency(flow, block, left.0)
+                .total_cmp(&edge_frequency(flow, block, right.0))
+                .then(right.1.cmp(left.1))
         });
         best.map(|(_, &next)| next)
     }
@@ -180,7 +192,8 @@ impl Layout {
             let (data, source) = (&routine.blocks[block], &routine.blocks[end]);
             let Some(last) = source.instructions.last().map(|last| traits[usize::from(last.form.0)]) else { continue };
             let most = if last & trait_of::LEAVES != 0 { MOST_COPIED_FOR_RETURN } else { MOST_COPIED_FOR_DISPATCH };
-            let is_short = source.instructions.iter().filter(|instruction| !instruction.form.is_note()).nth(most).is_none();
+            let is_short =
+                source.instructions.iter().filter(|instruction| !instruction.form.is_note()).nth(most).is_none();
             if data.exit == Exit::Jump
                 && following != Some(&end)
                 && source.exit == Exit::Elsewhere
@@ -231,5 +244,7 @@ fn edge_is_latch(flow: &Flow, routine: &MachineRoutine, block: Block) -> bool {
     let header = flow.blocks[block].loop_header;
     let is_header = |&next: &Block| Some(next) == header;
     let successors = &routine.blocks[block].successors;
-    successors.iter().any(|next| is_header(next) || routine.blocks[*next].exit == Exit::Jump && is_header(&routine.blocks[*next].successors[0]))
+    successors.iter().any(|next| {
+        is_header(next) || routine.blocks[*next].exit == Exit::Jump && is_header(&routine.blocks[*next].successors[0])
+    })
 }

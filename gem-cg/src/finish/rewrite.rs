@@ -19,7 +19,8 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
         (made.frequency, made.is_framed, made.loop_end) = (source.frequency, false, None);
         made.second_is_likelier = matches!(made.successors[..], [first, second] if flow.blocks[second].frequency > flow.blocks[first].frequency);
         made.ends_with_filler = false;
-        if matches!(*flow.predecessors(block), [only] if routine.blocks[only].exit == Exit::Handled && flow.successors(only)[1] == block) {
+        if matches!(*flow.predecessors(block), [only] if routine.blocks[only].exit == Exit::Handled && flow.successors(only)[1] == block)
+        {
             target.enter_handler(&mut made.instructions);
         }
         for step in indices(&source.steps) {
@@ -34,13 +35,19 @@ pub(super) fn rewrite(unit: &Unit, selected: &mut Selected, allocation: &Allocat
             }
             written = written.union(flow.steps[step].clobbers);
             let mut is_dropped = instruction.form == Form::NOTHING;
-            for (operand, &location) in flow.operands_of(step).iter().zip(&allocation.locations[indices(&flow.steps[step].operands)]) {
+            for (operand, &location) in
+                flow.operands_of(step).iter().zip(&allocation.locations[indices(&flow.steps[step].operands)])
+            {
                 match location {
                     Location::Slot(slot) => instruction = instruction.with_memory(Reference::Spill(slot), 0),
                     Location::Register(register) => {
                         is_dropped |= register == Register::NONE;
                         written = if operand.role.is_use() || step == 0 { written } else { written.with(register) };
-                        instruction.registers.get_mut(usize::from(operand.field)).into_iter().for_each(|field| *field = register);
+                        instruction
+                            .registers
+                            .get_mut(usize::from(operand.field))
+                            .into_iter()
+                            .for_each(|field| *field = register);
                     }
                 }
             }
@@ -76,7 +83,9 @@ fn copy_size(register: Register) -> u8 {
 fn instruction_of(unit: &Unit, selected: &Selected, added: Move) -> (Register, Instruction) {
     match added {
         Move::Copy { to, from } => (to, Instruction::copy(copy_size(to), to, from)),
-        Move::Spill { to, from, size } => (Register::NONE, unit.target.frame_transfer(true, from, Reference::Spill(to), size)),
+        Move::Spill { to, from, size } => {
+            (Register::NONE, unit.target.frame_transfer(true, from, Reference::Spill(to), size))
+        }
         Move::Reload { to, from, size } => (to, unit.target.frame_transfer(false, to, Reference::Spill(from), size)),
         Move::Recompute { to, value } => (to, selected.recipe(value).with(field::RESULT, to)),
     }

@@ -38,7 +38,13 @@ impl<'a> Unwinder<'a> {
         initial.iter().filter(|step| matches!(step, UnwindStep::FrameAt { .. })).for_each(|&step| bare.apply(step));
         let mut framed = bare.clone();
         prologue.iter().filter(|note| note.form.is_note()).for_each(|note| framed.apply(step_of(dwarf_numbers, note)));
-        Unwinder { dwarf_numbers, current: bare.clone(), expected: [bare, framed], settled: Some(false), steps: Vec::new() }
+        Unwinder {
+            dwarf_numbers,
+            current: bare.clone(),
+            expected: [bare, framed],
+            settled: Some(false),
+            steps: Vec::new(),
+        }
     }
 
     pub fn note(&mut self, offset: u32, note: &Instruction) {

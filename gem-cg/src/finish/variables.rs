@@ -35,11 +35,14 @@ pub(super) fn homes(
         let first = whereabouts.partition_point(|entry| entry.value < value);
         for entry in whereabouts[first..].iter().take_while(|entry| entry.value == value) {
             let home = match entry.location {
-                Location::Register(register) => Some(Home::Register(description.dwarf_numbers[usize::from(register.0)])),
+                Location::Register(register) => {
+                    Some(Home::Register(description.dwarf_numbers[usize::from(register.0)]))
+                }
                 Location::Slot(slot) => frame.offset(Reference::Spill(slot)).map(Home::Frame),
             };
             let Some(home) = home else { continue };
-            let [start, end] = [entry.steps.start, entry.steps.end].map(|bound| steps.partition_point(|step| step.0 < bound));
+            let [start, end] =
+                [entry.steps.start, entry.steps.end].map(|bound| steps.partition_point(|step| step.0 < bound));
             ranges.clear();
             for (_, code) in &steps[start..end] {
                 match ranges.last_mut() {
@@ -47,7 +50,12 @@ pub(super) fn homes(
                     _ => ranges.push(code.clone()),
                 }
             }
-            homes.extend(ranges.iter().map(|code| VariableHome { part: binding.part, size, code: Some(code.clone()), home }));
+            homes.extend(ranges.iter().map(|code| VariableHome {
+                part: binding.part,
+                size,
+                code: Some(code.clone()),
+                home,
+            }));
         }
     }
     homes

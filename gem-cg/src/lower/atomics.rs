@@ -12,7 +12,9 @@ impl Lowering<'_> {
         let is_native = self.unit.target.is_native(self.body, data, Type::Ptr);
         match data.operator {
             _ if is_native => Fate::Stays,
-            AtomicFetch => Fate::Becomes(self.between_fences(data, |this| this.fetch_with(Flags::VOLATILE, data.ty, address, 0))),
+            AtomicFetch => {
+                Fate::Becomes(self.between_fences(data, |this| this.fetch_with(Flags::VOLATILE, data.ty, address, 0)))
+            }
             // Some machines store a byte by changing its whole word.
             AtomicStore if self.type_of(operand).size() >= 4 => {
                 self.between_fences(data, |this| this.store_with(Flags::VOLATILE, address, 0, operand));
@@ -33,7 +35,8 @@ impl Lowering<'_> {
 
     fn between_fences<T>(&mut self, data: &TupleData, access: impl FnOnce(&mut Self) -> T) -> T {
         let fence = TupleData::new(Operator::Fence, Type::Void, &[]).with_immediate(data.immediate);
-        let is_not = |ordering: Ordering| data.immediate != ordering as i64 && data.immediate != Ordering::Relaxed as i64;
+        let is_not =
+            |ordering: Ordering| data.immediate != ordering as i64 && data.immediate != Ordering::Relaxed as i64;
         if is_not(Ordering::Acquire) {
             self.append(fence);
         }
@@ -51,7 +54,8 @@ impl Lowering<'_> {
         if !self.is_native(CompareSwap, ty, &[address; 3]) {
             let byte = self.binary_literal(And, address, 3);
             let bit = self.binary_literal(ShiftLeft, byte, 3);
-            (address, word, shift) = (self.binary_literal(And, address, -4), Type::I32, Some(self.resize(bit, Type::I32, false)));
+            (address, word, shift) =
+                (self.binary_literal(And, address, -4), Type::I32, Some(self.resize(bit, Type::I32, false)));
         }
         let (done, again) = (self.continuation(), self.body.add_block());
         self.body.append_jump(self.current, again);
@@ -66,7 +70,8 @@ impl Lowering<'_> {
             let difference = self.binary(ShiftLeft, difference, shift);
             new = self.binary(Xor, seen, difference);
         }
-        let found = self.append(TupleData::new(CompareSwap, word, &[address, seen, new]).with_immediate(data.immediate));
+        let found =
+            self.append(TupleData::new(CompareSwap, word, &[address, seen, new]).with_immediate(data.immediate));
         let has_swapped = self.compare(Equal, found, seen);
         self.branch(has_swapped, [done, again], 0);
         self.current = done;

@@ -28,7 +28,8 @@ impl Lowering<'_> {
             return Fate::Done;
         }
         if !self.is_split(ty) {
-            let is_awkward = data.flags.has(Flags::UNALIGNED) && ty.is_float() && !self.unit.target.has_unaligned_access(ty);
+            let is_awkward =
+                data.flags.has(Flags::UNALIGNED) && ty.is_float() && !self.unit.target.has_unaligned_access(ty);
             let Some(integer) = Type::integer(ty.size()).filter(|_| is_awkward) else { return Fate::Stays };
             if is_store {
                 self.body[tuple].raw[1] = self.reinterpret(data.raw[1], integer);

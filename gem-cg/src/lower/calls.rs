@@ -51,7 +51,14 @@ impl Lowering<'_> {
         let id = self.body[tuple].signature();
         let (signature, plan) = (&self.unit.module.signatures[id], self.plan(id));
         let operands: Slots = self.body.operands(tuple).collect();
-        self.call(&Call { callee: operands[0], signature, plan: &plan, slots: &operands[1..], flags, is_in_source: true })
+        self.call(&Call {
+            callee: operands[0],
+            signature,
+            plan: &plan,
+            slots: &operands[1..],
+            flags,
+            is_in_source: true,
+        })
     }
 
     /// Calls a routine of the module with its declared signature.
@@ -63,11 +70,19 @@ impl Lowering<'_> {
 
     pub(super) fn call_helper(&mut self, name: &str, result: Type, slots: &[Tuple]) -> Tuple {
         let target = self.unit.target;
-        target.replace_helper(self, name, result, slots).unwrap_or_else(|| self.call_helper_with(name, result, slots, |_| {}))
+        target
+            .replace_helper(self, name, result, slots)
+            .unwrap_or_else(|| self.call_helper_with(name, result, slots, |_| {}))
     }
 
     /// Calls a helper by the usual convention as `adjust` changes it.
-    pub fn call_helper_with(&mut self, name: &str, result: Type, slots: &[Tuple], adjust: impl FnOnce(&mut CallPlan)) -> Tuple {
+    pub fn call_helper_with(
+        &mut self,
+        name: &str,
+        result: Type,
+        slots: &[Tuple],
+        adjust: impl FnOnce(&mut CallPlan),
+    ) -> Tuple {
         let Some(helper) = Helper::named(name) else {
             self.refuse(format!("it needs `{name}`, which the target's library lacks"));
             return self.body.undefined(result);
@@ -85,7 +100,8 @@ impl Lowering<'_> {
     fn call(&mut self, call: &Call) -> Slots {
         let (outbound, result_address) = self.send_arguments(call);
         let (is_tail, is_handled) = (call.flags.has(Flags::TAIL), call.flags.has(Flags::HANDLED));
-        let mut site = Site { arguments: outbound.registers, results: SmallVec::new(), clobbers: self.description.volatile };
+        let mut site =
+            Site { arguments: outbound.registers, results: SmallVec::new(), clobbers: self.description.volatile };
         if self.body[call.callee].operator == Operator::GlobalAddress {
             let callee = self.body[call.callee].symbol();
             self.lowered.has_call_that_returns_twice |= self.unit.module.symbols[callee].attributes.returns_twice;
@@ -114,7 +130,7 @@ impl Lowering<'_> {
             }
         };
         if !call.signature.result_in_memory {
-            self.to_slots(call.signature.signature.result.passed, &contents, &mut slots);
+            self.append_slots(call.signature.signature.result.passed, &contents, &mut slots);
         }
         if is_handled {
             self.append(TupleData::new(Operator::Jump, Type::Void, &[]));
@@ -152,7 +168,9 @@ impl Lowering<'_> {
                 contents => contents,
             });
         }
-        for ((formal, contents), passing) in signature.signature.parameters.iter().zip(&arguments).zip(&call.plan.arguments) {
+        for ((formal, contents), passing) in
+            signature.signature.parameters.iter().zip(&arguments).zip(&call.plan.arguments)
+        {
             self.send(formal.passed, contents, passing, area, &mut outbound);
         }
         if let Some((register, number)) = call.plan.hidden_argument {
@@ -214,7 +232,11 @@ impl Lowering<'_> {
                 value = body.operand(value, body.predecessor_index(self.current, join));
             }
             let data = &body[value];
-            value == call || data.operator == Operator::Result && data.raw[0] == call && rest.contains(&value) && data.immediate == slot as i64
+            value == call
+                || data.operator == Operator::Result
+                    && data.raw[0] == call
+                    && rest.contains(&value)
+                    && data.immediate == slot as i64
         };
         body[last].operator == Operator::Return && body.operands(last).enumerate().all(is_result)
     }

@@ -5,6 +5,9 @@ use gem_il::{Flags, Operator, Symbol, Tuple, Type};
 
 use super::{Fate, Lowering};
 
+/// An operation, its operands and its value.
+type ByProduct = (Operator, [Tuple; 2], Tuple);
+
 impl Lowering<'_> {
     pub(super) fn lower_check(&mut self, data: &TupleData) -> Fate {
         let (fails_if_true, condition, by_product) = self.checked_condition(data.raw[0]);
@@ -40,7 +43,7 @@ impl Lowering<'_> {
     }
 
     /// Whether the check fails when the condition is true, the condition, and what else computing it gives.
-    fn checked_condition(&mut self, condition: Tuple) -> (bool, Tuple, Option<(Operator, [Tuple; 2], Tuple)>) {
+    fn checked_condition(&mut self, condition: Tuple) -> (bool, Tuple, Option<ByProduct>) {
         if self.body[condition].operator != Operator::Not {
             return (false, condition, None);
         }

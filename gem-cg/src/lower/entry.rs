@@ -92,7 +92,7 @@ impl Lowering<'_> {
                 }
             }
         };
-        self.to_slots(passed, &contents, slots);
+        self.append_slots(passed, &contents, slots);
     }
 
     pub(super) fn lower_return(&mut self, tuple: Tuple) -> Fate {
@@ -130,7 +130,8 @@ impl Lowering<'_> {
             }
             _ => {
                 let passed = Passed::Aggregate(Layout(data.reference));
-                let (address, (size, alignment)) = (target.next_argument(self, list, passed), extent(self.unit.module, passed));
+                let (address, (size, alignment)) =
+                    (target.next_argument(self, list, passed), extent(self.unit.module, passed));
                 self.write_contents(&Contents::Memory(address), data.raw[1], 0, size, alignment.min(8));
             }
         }

@@ -24,8 +24,12 @@ impl Lowering<'_> {
         let name = match operator {
             Min | Max => return self.expand_integer(data, ty),
             Negate | Abs | CopySign => return Some(self.change_sign(data)),
-            SignedToFloat | UnsignedToFloat => return Some(self.integer_to_float(operands[0], ty, operator == SignedToFloat)),
-            FloatToSigned | FloatToUnsigned => return Some(self.float_to_integer(operands[0], ty, operator == FloatToSigned)),
+            SignedToFloat | UnsignedToFloat => {
+                return Some(self.integer_to_float(operands[0], ty, operator == SignedToFloat));
+            }
+            FloatToSigned | FloatToUnsigned => {
+                return Some(self.float_to_integer(operands[0], ty, operator == FloatToSigned));
+            }
             Add | Sub | Mul | Div => format!("__{}{}3", operator.name(), mode(ty)),
             FloatToFloat => format!("__{}{}{}2", if ty > first { "extend" } else { "trunc" }, mode(first), mode(ty)),
             Sqrt if ty == Type::F128 => "sqrtf128".into(),
@@ -73,7 +77,11 @@ impl Lowering<'_> {
             return self.convert(SignedToFloat, to, word);
         }
         if signed || from == Type::I128 || to == Type::F128 {
-            return self.call_helper(&format!("__float{}{}{}", if signed { "" } else { "un" }, mode(from), mode(to)), to, &[value]);
+            return self.call_helper(
+                &format!("__float{}{}{}", if signed { "" } else { "un" }, mode(from), mode(to)),
+                to,
+                &[value],
+            );
         }
         let is_small = self.compare_literal(UnsignedLessEqual, value, i64::MAX);
         self.choose(is_small, |this, is_small| match (is_small, to) {
@@ -84,7 +92,8 @@ impl Lowering<'_> {
             }
             (false, _) => {
                 // The lowest bit stays as a sticky bit, so that the half rounds as the whole would.
-                let (half, odd) = (this.binary_literal(UnsignedShiftRight, value, 1), this.binary_literal(And, value, 1));
+                let (half, odd) =
+                    (this.binary_literal(UnsignedShiftRight, value, 1), this.binary_literal(And, value, 1));
                 let half = this.binary(Or, half, odd);
                 let half = this.convert(SignedToFloat, to, half);
                 this.binary(Add, half, half)
@@ -100,7 +109,11 @@ impl Lowering<'_> {
             return self.resize(word, to, false);
         }
         if signed || to == Type::I128 || from == Type::F128 {
-            return self.call_helper(&format!("__fix{}{}{}", if signed { "" } else { "uns" }, mode(from), mode(to)), to, &[value]);
+            return self.call_helper(
+                &format!("__fix{}{}{}", if signed { "" } else { "uns" }, mode(from), mode(to)),
+                to,
+                &[value],
+            );
         }
         let limit = self.power_of_two(from, 63);
         let (is_small, excess) = (self.compare(Less, value, limit), self.binary(Sub, value, limit));

@@ -62,7 +62,11 @@ impl Lowering<'_> {
         Some(match data.operator {
             Min | Max | UnsignedMin | UnsignedMax => {
                 let less = if matches!(data.operator, Min | Max) { Less } else { UnsignedLess };
-                let wins = if matches!(data.operator, Min | UnsignedMin) { self.compare(less, a, b) } else { self.compare(less, b, a) };
+                let wins = if matches!(data.operator, Min | UnsignedMin) {
+                    self.compare(less, a, b)
+                } else {
+                    self.compare(less, b, a)
+                };
                 self.select(wins, a, b)
             }
             Abs => {

@@ -59,7 +59,7 @@ impl Lowering<'_> {
     }
 
     /// The reverse of `contents_of`.
-    pub(super) fn to_slots(&mut self, passed: Passed, contents: &Contents, slots: &mut SmallVec<[Tuple; 8]>) {
+    pub(super) fn append_slots(&mut self, passed: Passed, contents: &Contents, slots: &mut SmallVec<[Tuple; 8]>) {
         let (size, alignment) = extent(self.unit.module, passed);
         match (passed, contents) {
             (Passed::Scalar(Type::Void), _) => {}

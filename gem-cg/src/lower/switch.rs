@@ -45,7 +45,8 @@ impl Lowering<'_> {
     pub(super) fn lower_switch(&mut self, data: &TupleData) -> Fate {
         let (origin, value) = (self.current, data.raw[0]);
         let default = self.body[origin].successors[0];
-        let is_exhaustive = matches!(self.body[default].tuples[..], [only] if self.body[only].operator == Operator::Unreachable);
+        let is_exhaustive =
+            matches!(self.body[default].tuples[..], [only] if self.body[only].operator == Operator::Unreachable);
         let mut cases = std::mem::take(&mut self.body.tables.switches[data.switch_table()]);
         cases.retain(|case| case.successor != 0);
         cases.dedup_by(|next, last| {
@@ -69,7 +70,8 @@ impl Lowering<'_> {
     }
 
     fn clusters<'a>(&self, mut cases: &'a [Case]) -> Vec<Cluster<'a>> {
-        let density = if self.unit.settings.prefer_small { MOST_ENTRIES_PER_CASE_WHEN_SMALL } else { MOST_ENTRIES_PER_CASE };
+        let density =
+            if self.unit.settings.prefer_small { MOST_ENTRIES_PER_CASE_WHEN_SMALL } else { MOST_ENTRIES_PER_CASE };
         let mut clusters = Vec::new();
         while !cases.is_empty() {
             let (mut table, mut count) = (1, 1);
@@ -111,7 +113,10 @@ impl Lowering<'_> {
                 return self.dispatch(switch, cluster, index, low);
             }
             // A few more entries are cheaper than a subtraction.
-            let from_zero = cluster.method != Method::Range && clusters.len() == 1 && low > 0 && (low <= 3 && cluster.method == Method::Table || high < 64 && cluster.method == Method::Bits);
+            let from_zero = cluster.method != Method::Range
+                && clusters.len() == 1
+                && low > 0
+                && (low <= 3 && cluster.method == Method::Table || high < 64 && cluster.method == Method::Bits);
             let low = if from_zero { 0 } else { low };
             let (index, inside) = if low == high {
                 (switch.value, self.compare_literal(Operator::Equal, switch.value, low))
@@ -144,7 +149,8 @@ impl Lowering<'_> {
             return self.body.append_jump(self.current, switch.targets[successors[0] as usize]);
         }
         let index = self.resize(index, Type::I64, false);
-        let has_holes = cluster.cases[0].low != low || cluster.cases.windows(2).any(|pair| pair[0].high + 1 != pair[1].low);
+        let has_holes =
+            cluster.cases[0].low != low || cluster.cases.windows(2).any(|pair| pair[0].high + 1 != pair[1].low);
         successors.extend((cluster.method == Method::Table && has_holes && !switch.is_exhaustive).then_some(0));
         successors.sort_unstable();
         successors.dedup();

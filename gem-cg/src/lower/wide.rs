@@ -60,7 +60,11 @@ impl Lowering<'_> {
         let (operator, operands) = (data.operator, &data.raw[..data.operator.arity()]);
         if first != Type::I128 {
             let low = self.resize(operands[0], Type::I64, operator == SignExtend);
-            let high = if operator == SignExtend { self.binary_literal(ShiftRight, low, 63) } else { self.integer(Type::I64, 0) };
+            let high = if operator == SignExtend {
+                self.binary_literal(ShiftRight, low, 63)
+            } else {
+                self.integer(Type::I64, 0)
+            };
             return Some(self.pair(data.ty, [low, high]));
         }
         let (a, b) = (self.halves(operands[0]), self.halves(operands[operands.len() - 1]));
@@ -70,7 +74,9 @@ impl Lowering<'_> {
             UnsignedDiv => return Some(self.call_helper("__udivti3", first, operands)),
             Rem => return Some(self.call_helper("__modti3", first, operands)),
             UnsignedRem => return Some(self.call_helper("__umodti3", first, operands)),
-            MulOverflows | UnsignedMulOverflows => return Some(self.wide_product_overflows(operator, data.raw[0], data.raw[1])),
+            MulOverflows | UnsignedMulOverflows => {
+                return Some(self.wide_product_overflows(operator, data.raw[0], data.raw[1]));
+            }
             _ if operator.is_comparison() => return Some(self.compare_halves(operator, a, b)),
             And | Or | Xor => [0, 1].map(|half| self.binary(operator, a[half], b[half])),
             Add => {
@@ -103,7 +109,11 @@ impl Lowering<'_> {
         if matches!(operator, Less | UnsignedLess) && self.body.integer_value(b[0]) == Some(0) {
             return by_high;
         }
-        let by_low = self.compare(if matches!(operator, Less | UnsignedLess) { UnsignedLess } else { UnsignedLessEqual }, a[0], b[0]);
+        let by_low = self.compare(
+            if matches!(operator, Less | UnsignedLess) { UnsignedLess } else { UnsignedLessEqual },
+            a[0],
+            b[0],
+        );
         let is_tie = self.compare(Equal, a[1], b[1]);
         self.select(is_tie, by_low, by_high)
     }
@@ -112,11 +122,14 @@ impl Lowering<'_> {
         use Operator::*;
         let is_sign_extended = |[low, high]: Halves| match (self.body.integer_value(low), &self.body[high]) {
             (Some(number), _) => self.body.integer_value(high) == Some(number >> 63),
-            (None, sign) => sign.operator == ShiftRight && sign.raw[0] == low && self.body.integer_value(sign.raw[1]) == Some(63),
+            (None, sign) => {
+                sign.operator == ShiftRight && sign.raw[0] == low && self.body.integer_value(sign.raw[1]) == Some(63)
+            }
         };
         let is_signed = is_sign_extended(a) && is_sign_extended(b);
         let mut high = self.binary(if is_signed { MulHigh } else { UnsignedMulHigh }, a[0], b[0]);
-        let is_paired = self.description.has_paired_results && matches!(self.body[high].operator, MulHigh | UnsignedMulHigh);
+        let is_paired =
+            self.description.has_paired_results && matches!(self.body[high].operator, MulHigh | UnsignedMulHigh);
         let low = if is_paired { self.second_result(high) } else { self.binary(Mul, a[0], b[0]) };
         for (left, right) in [(a[0], b[1]), (a[1], b[0])].into_iter().filter(|_| !is_signed) {
             let cross = self.binary(Mul, left, right);
@@ -132,7 +145,11 @@ impl Lowering<'_> {
             ShiftLeft => (0, ShiftLeft, UnsignedShiftRight),
             _ => (1, UnsignedShiftRight, ShiftLeft),
         };
-        let fill = if operator == ShiftRight { self.binary_literal(ShiftRight, value[1], 63) } else { self.integer(Type::I64, 0) };
+        let fill = if operator == ShiftRight {
+            self.binary_literal(ShiftRight, value[1], 63)
+        } else {
+            self.integer(Type::I64, 0)
+        };
         let mut halves = match self.body.integer_value(count).map(|count| count & 127) {
             Some(0) => [value[source], value[1 - source]],
             Some(count @ 64..) => [fill, self.binary_literal(operator, value[source], count - 64)],
@@ -144,7 +161,8 @@ impl Lowering<'_> {
             None => {
                 // In two steps, since a count of 0 would otherwise shift by 64.
                 let (nudged, rest) = (self.binary_literal(backward, value[source], 1), self.unary(Not, count));
-                let (crossing, kept) = (self.binary(backward, nudged, rest), self.binary(onward, value[1 - source], count));
+                let (crossing, kept) =
+                    (self.binary(backward, nudged, rest), self.binary(onward, value[1 - source], count));
                 let (shifted, mixed) = (self.binary(operator, value[source], count), self.binary(Or, kept, crossing));
                 let bit = self.binary_literal(And, count, 64);
                 let is_short = self.compare_literal(Equal, bit, 0);

@@ -191,7 +191,13 @@ impl Selector<'_> {
             value.into_iter().for_each(|value| _ = self.add_operand(value, role, Constraint::Register, field));
         }
         let is_volatile = self.body.tuples.get(address.access).is_some_and(|data| data.flags.has(Flags::VOLATILE));
-        let instruction = Instruction { scale: address.scale, variant: instruction.variant | address.variant, access: address.access, is_volatile, ..instruction };
+        let instruction = Instruction {
+            scale: address.scale,
+            variant: instruction.variant | address.variant,
+            access: address.access,
+            is_volatile,
+            ..instruction
+        };
         instruction.with_memory(address.reference, address.displacement)
     }
 
@@ -226,7 +232,8 @@ impl Selector<'_> {
         let (out, instruction) = (&mut *self.out, instruction.at(self.position));
         let operands = std::mem::replace(&mut self.first_operand, out.operands.len() as u32)..self.first_operand;
         if self.traits[usize::from(instruction.form.0)] & trait_of::CONSTANT != 0
-            && let [Operand { value, role: Role::Definition, constraint: Constraint::Register, .. }] = out.operands[operands.start as usize..]
+            && let [Operand { value, role: Role::Definition, constraint: Constraint::Register, .. }] =
+                out.operands[operands.start as usize..]
         {
             (out.flow.values[value].origin, out.recipe_of[value]) = (Origin::Constant, out.recipes.len() as u32);
             out.recipes.push(instruction);

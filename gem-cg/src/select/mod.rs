@@ -225,7 +225,11 @@ impl Selector<'_> {
             Operator::Fetch => self.memory_is_unchanged(tuple, self.root),
             shape => self.depth < MOST_DEPTH || shape.is_floating(),
         };
-        if is_folded || tuple == self.root { node.labels.rules[mode] } else { self.leaves[self.body[tuple].ty as usize].rules[mode] }
+        if is_folded || tuple == self.root {
+            node.labels.rules[mode]
+        } else {
+            self.leaves[self.body[tuple].ty as usize].rules[mode]
+        }
     }
 
     #[inline(always)]
@@ -249,7 +253,8 @@ impl Selector<'_> {
 impl Selector<'_> {
     fn label_all(&mut self) {
         let (body, leaves) = (self.body, &self.leaves);
-        let leaf = |data: &TupleData| Node { labels: leaves[data.ty as usize], shape: Operator::Removed, is_needed: false };
+        let leaf =
+            |data: &TupleData| Node { labels: leaves[data.ty as usize], shape: Operator::Removed, is_needed: false };
         self.out.nodes.entries_mut().extend(body.tuples.values().iter().map(leaf));
         for (tuple, data) in body.tuples.iter() {
             if data.operator.is_floating() && self.out.uses[tuple].count > 0 {
@@ -297,7 +302,9 @@ impl Selector<'_> {
             match data.operator {
                 Operator::Jump => self.emit(Instruction::new(Form::JUMP, 0)),
                 Operator::Unreachable => self.emit(Instruction::new(Form::NOTHING, 0)),
-                Operator::Materialize if body[data.raw[0]].operator.is_floating() => self.make_constant(data.raw[0], to),
+                Operator::Materialize if body[data.raw[0]].operator.is_floating() => {
+                    self.make_constant(data.raw[0], to)
+                }
                 Operator::Materialize | Operator::Opaque => {
                     let operand = self.register(data.raw[0]);
                     self.alias(to, operand);
@@ -336,7 +343,8 @@ impl Selector<'_> {
             self.out.backward.pop();
             self.out.operands.truncate(pending);
             self.first_operand = first;
-            self.out.flow.values[value].origin = if operator == Operator::Undefined { Origin::Undefined } else { Origin::Floating };
+            self.out.flow.values[value].origin =
+                if operator == Operator::Undefined { Origin::Undefined } else { Origin::Floating };
         }
         value
     }

@@ -22,7 +22,12 @@ impl Selector<'_> {
             self.add_operand(to, role, Constraint::Register, RESULT);
         }
         for (&source, field) in sources.iter().zip([LEFT, RIGHT, INDEX]).filter(|(source, _)| **source != Value::NONE) {
-            self.add_operand(source, if is_tied && field != LEFT { Role::LateUse } else { Role::Use }, Constraint::Register, field);
+            self.add_operand(
+                source,
+                if is_tied && field != LEFT { Role::LateUse } else { Role::Use },
+                Constraint::Register,
+                field,
+            );
         }
         self.emit_with(instruction, if is_tied { Affinity::First } else { Affinity::None }, RegisterSet::EMPTY);
     }

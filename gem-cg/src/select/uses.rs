@@ -23,9 +23,12 @@ const AS_NUMBER: u8 = 1 << 4;
 
 pub(super) fn count(body: &Body, loops: &Loops, uses: &mut Table<Tuple, Uses>) {
     uses.reset(body.tuples.len(), Uses::default());
-    let note = |uses: &mut Uses, kinds: u8| (uses.count, uses.kinds) = (uses.count.saturating_add(1), uses.kinds | kinds);
+    let note =
+        |uses: &mut Uses, kinds: u8| (uses.count, uses.kinds) = (uses.count.saturating_add(1), uses.kinds | kinds);
     for &phi in loops.order().iter().flat_map(|&block| &body[block].phis) {
-        body.raw_operands(phi).iter().for_each(|&input| note(&mut uses[input], BY_PHI | IN_OTHER_BLOCK | AS_VALUE | AS_NUMBER));
+        body.raw_operands(phi)
+            .iter()
+            .for_each(|&input| note(&mut uses[input], BY_PHI | IN_OTHER_BLOCK | AS_VALUE | AS_NUMBER));
     }
     let mut epoch = 0;
     for &block in loops.order().iter().rev() {
@@ -47,7 +50,8 @@ pub(super) fn count(body: &Body, loops: &Loops, uses: &mut Table<Tuple, Uses>) {
                 };
                 let home = body.block_of[operand];
                 if home != block && home != Block::NONE {
-                    kinds |= IN_OTHER_BLOCK | if loops.innermost(home) == loops.innermost(block) { 0 } else { IN_OTHER_LOOP };
+                    kinds |= IN_OTHER_BLOCK
+                        | if loops.innermost(home) == loops.innermost(block) { 0 } else { IN_OTHER_LOOP };
                 }
                 note(&mut uses[operand], kinds);
             }

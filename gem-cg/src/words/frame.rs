@@ -34,7 +34,10 @@ fn saves<M: SimpleFrame>(machine: &M, frame: &Frame) -> SmallVec<[(Register, i32
 
 fn address<M: SimpleFrame>(to: Register, base: Register, offset: i32, out: &mut Vec<Instruction>) {
     if offset != 0 || to != base {
-        M::reach(Instruction::new(M::LOAD_ADDRESS, 8).with(RESULT, to).with(BASE, base).with_memory(Reference::None, offset), out);
+        M::reach(
+            Instruction::new(M::LOAD_ADDRESS, 8).with(RESULT, to).with(BASE, base).with_memory(Reference::None, offset),
+            out,
+        );
     }
 }
 
@@ -53,14 +56,19 @@ impl<M: SimpleFrame> Framing for M {
         out.extend((first > 0).then(|| Instruction::note(Form::FRAME_AT, stack, first.into())));
         for (register, depth) in saves(self, frame) {
             let store = self.frame_transfer(true, register, Reference::None, 8).with(BASE, stack);
-            out.extend([store.with_memory(Reference::None, first - depth), Instruction::note(Form::SAVED, register, (-depth).into())]);
+            out.extend([
+                store.with_memory(Reference::None, first - depth),
+                Instruction::note(Form::SAVED, register, (-depth).into()),
+            ]);
         }
         if frame.has_frame_pointer {
             address::<M>(pointer, stack, 0, out);
             out.push(Instruction::note(Form::FRAME_AT, pointer, first.into()));
         }
         address::<M>(stack, stack, first - size, out);
-        out.extend((size > first && !frame.has_frame_pointer).then(|| Instruction::note(Form::FRAME_AT, stack, size.into())));
+        out.extend(
+            (size > first && !frame.has_frame_pointer).then(|| Instruction::note(Form::FRAME_AT, stack, size.into())),
+        );
         M::end_prologue(frame, out);
     }
 
@@ -74,7 +82,11 @@ impl<M: SimpleFrame> Framing for M {
             out.push(Instruction::note(Form::FRAME_AT, stack, first.into()));
         }
         for (register, depth) in saves(self, frame) {
-            out.push(self.frame_transfer(false, register, Reference::None, 8).with(BASE, stack).with_memory(Reference::None, first - depth));
+            out.push(
+                self.frame_transfer(false, register, Reference::None, 8)
+                    .with(BASE, stack)
+                    .with_memory(Reference::None, first - depth),
+            );
         }
         address::<M>(stack, stack, first, out);
         out.extend((first > 0).then(|| Instruction::note(Form::FRAME_AT, stack, 0)));

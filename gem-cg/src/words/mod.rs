@@ -123,7 +123,11 @@ impl Word<'_> {
         match &mut self.output {
             Output::Bytes(out) => out.relocate(kind, reference, offset.into()),
             Output::Text(out, names) => {
-                let name = if reference == Reference::None { format!(".Lcode{}", names.routine.0) } else { names.of(reference) };
+                let name = if reference == Reference::None {
+                    format!(".Lcode{}", names.routine.0)
+                } else {
+                    names.of(reference)
+                };
                 out.push_str(&text.replace('@', &if offset == 0 { name } else { format!("{name}{offset:+}") }));
             }
         }
@@ -185,11 +189,20 @@ fn branch_parts<M: WordMachine>(branch: &Instruction, distance: i64, size: u8) -
     let near = length::<M>(branch.form);
     if size <= near {
         let has_filler = size < near;
-        return [Instruction { has_filler, displacement: distance as i32 + 4 * i32::from(has_filler), ..*branch }].into_iter().collect();
+        return [Instruction { has_filler, displacement: distance as i32 + 4 * i32::from(has_filler), ..*branch }]
+            .into_iter()
+            .collect();
     }
     let skipped = if branch.form == Form::JUMP { 0 } else { near };
-    let skip = Instruction { reference: Reference::None, displacement: size.into(), has_filler: false, variant: branch.variant ^ 1, ..*branch };
-    let jump = Instruction { displacement: distance as i32 - i32::from(skipped), ..referring(M::FAR_JUMP, branch.reference) };
+    let skip = Instruction {
+        reference: Reference::None,
+        displacement: size.into(),
+        has_filler: false,
+        variant: branch.variant ^ 1,
+        ..*branch
+    };
+    let jump =
+        Instruction { displacement: distance as i32 - i32::from(skipped), ..referring(M::FAR_JUMP, branch.reference) };
     (skipped > 0).then_some(skip).into_iter().chain([jump]).collect()
 }
 
@@ -242,7 +255,8 @@ impl<M: WordMachine> Encoding for M {
 
 /// Whether an instruction names a register, or may use it without naming it.
 pub fn mentions(instruction: &Instruction, traits: &[u16], register: Register) -> bool {
-    instruction.registers.contains(&register) || traits[usize::from(instruction.form.0)] & (trait_of::IMPLICIT | trait_of::CALL) != 0
+    instruction.registers.contains(&register)
+        || traits[usize::from(instruction.form.0)] & (trait_of::IMPLICIT | trait_of::CALL) != 0
 }
 
 /// The instruction that loads a register from memory, or stores it.

@@ -48,7 +48,8 @@ fn check_layout(module: &Module, layout: &LayoutData) -> Verdict {
         let fits = offset < LayoutData::FIELD_LIMIT && offset + u64::from(field.ty.size()) <= layout.size;
         require!(fits && is_storable(module, field.ty), "cannot hold a {} at offset {offset}", field.ty)?;
     }
-    let derived = LayoutData { inner: layout.inner, ..LayoutData::new(layout.size, layout.alignment, layout.fields.clone()) };
+    let derived =
+        LayoutData { inner: layout.inner, ..LayoutData::new(layout.size, layout.alignment, layout.fields.clone()) };
     require!(derived == *layout, "has pieces that do not follow from its fields")
 }
 

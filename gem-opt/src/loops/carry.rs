@@ -103,7 +103,8 @@ impl<'a> Carrier<'a> {
             .collect();
         let is_stored =
             effects.iter().any(|&(tuple, effect)| effect != Effect::Spoils && body[tuple].operator == Operator::Store);
-        (is_stored && carried < MOST_CARRIED || !ty.is_vector() && carried < MOST_CARRIED_WITHOUT_STORE).then_some(())?;
+        (is_stored && carried < MOST_CARRIED || !ty.is_vector() && carried < MOST_CARRIED_WITHOUT_STORE)
+            .then_some(())?;
         self.value_at_latch(body, &effects, |_, _, values| values[0])?;
         let last = self.value_at_latch(body, &effects, |body, block, values| body.add_phi(block, ty, values))?;
         context.remark(body, body[fetch].position, || "carried a value over from the iteration before".into());

@@ -42,7 +42,9 @@ fn replace_stores(body: &mut Body, context: &mut Context, forest: &Forest, shape
     let touches =
         |&tuple: &Tuple| body[tuple].operator.has(attribute::READS | attribute::EFFECT) && !body[tuple].is_terminator();
     let accesses: Vec<Tuple> = shape.tuples(body, &forest.loops).filter(touches).collect();
-    if let [only] = accesses[..] && matches!(body[only].operator, Operator::CopyMemory | Operator::FillMemory) {
+    if let [only] = accesses[..]
+        && matches!(body[only].operator, Operator::CopyMemory | Operator::FillMemory)
+    {
         return Some(lengthen(body, context, forest, shape, only).is_some());
     }
     let is_plain = |&tuple: &Tuple| is_plain_access(body, tuple);
@@ -92,7 +94,8 @@ fn lengthen(body: &mut Body, context: &mut Context, forest: &Forest, shape: &Sha
         let [written, read] = [written, read].map(anywhere_in_object);
         (!aliases.may_overlap(&unit, body, &written, &read)).then_some(())?;
     } else {
-        (data.operator == Operator::FillMemory && inductions.is_invariant(body, body.operand(tuple, 1))).then_some(())?;
+        (data.operator == Operator::FillMemory && inductions.is_invariant(body, body.operand(tuple, 1)))
+            .then_some(())?;
     }
     context.remark(body, data.position, || "replaced the stores of a loop by a block operation".into());
     let mut emitter = Emitter::at_end(body, shape.preheader);

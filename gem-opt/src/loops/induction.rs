@@ -24,8 +24,10 @@ pub(super) enum View {
     /// The sum is the value sign-extended, so nothing on the way may wrap.
     Signed,
     Unsigned,
- /// As `Signed`, and nothing of 64 bits may wrap either: the sum is the value as a mathematical integer.
- Whole, } impl View {
+    /// As `Signed`, and nothing of 64 bits may wrap either: the sum is the value as a mathematical integer.
+    Whole,
+}
+impl View {
     pub fn exact(is_signed: bool) -> View {
         if is_signed { View::Signed } else { View::Unsigned }
     }

@@ -28,7 +28,8 @@ pub(super) fn may_share(
     second: Tuple,
 ) -> bool {
     let (aliases, unit) = (context.aliases(body), context.unit);
-    let [first, second] = [first, second].map(|tuple| anywhere_in_object(aliases.access_in_loop(&unit, body, tuple, &forest.dominators, shape.header)));
+    let [first, second] = [first, second]
+        .map(|tuple| anywhere_in_object(aliases.access_in_loop(&unit, body, tuple, &forest.dominators, shape.header)));
     aliases.may_overlap(&unit, body, &first, &second)
 }
 

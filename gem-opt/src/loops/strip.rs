@@ -92,7 +92,9 @@ impl Strips {
         let width = body.integer(Type::I64, width);
         let next = body.append(
             strip,
-            TupleData::new(Operator::Add, Type::I64, &[done, width]).with_flags(Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP).at(position),
+            TupleData::new(Operator::Add, Type::I64, &[done, width])
+                .with_flags(Flags::NO_SIGNED_WRAP | Flags::NO_UNSIGNED_WRAP)
+                .at(position),
         );
         body.set_operand(done, 1, next);
         let goes_on = body.append(strip, TupleData::new(Operator::NotEqual, Type::Bool, &[next, whole]).at(position));

@@ -36,7 +36,10 @@ impl Shape {
         let ty = fields.first().map_or(Type::Void, |first| first.ty);
         let is_alike = |other: Type| other == ty && ty.is_float() || other.is_vector() && ty.is_vector();
         let count = fields.len() as u32;
-        if (1..=4).contains(&count) && fields.iter().all(|field| is_alike(field.ty)) && size == (count * ty.size()).into() {
+        if (1..=4).contains(&count)
+            && fields.iter().all(|field| is_alike(field.ty))
+            && size == (count * ty.size()).into()
+        {
             return Some(Shape { ty, count, starts_even: false });
         }
         (size <= 16).then_some(words)
@@ -48,7 +51,9 @@ impl Shape {
 
     fn in_registers(self, first: u32) -> Passing {
         let register = |index: u32| Register((32 * self.class() as u32 + first + index) as u8);
-        Passing::parts((0..self.count).map(|index| Part::new(index * self.ty.size(), self.ty, Place::Register(register(index)))))
+        Passing::parts(
+            (0..self.count).map(|index| Part::new(index * self.ty.size(), self.ty, Place::Register(register(index)))),
+        )
     }
 }
 
@@ -95,7 +100,8 @@ impl Convention for AArch64 {
         lowering.store(list, 0, stack);
         for (class, (room, end_field, offset_field)) in SAVE_AREAS.into_iter().enumerate() {
             let end = lowering.binary_literal(Operator::Add, saved, [64, 192][class]);
-            let offset = lowering.integer(Type::I32, -room * i64::from(REGISTERS_PER_CLASS - plan.registers_used[class]));
+            let offset =
+                lowering.integer(Type::I32, -room * i64::from(REGISTERS_PER_CLASS - plan.registers_used[class]));
             lowering.store(list, end_field, end);
             lowering.store(list, offset_field, offset);
         }
@@ -109,8 +115,12 @@ impl Convention for AArch64 {
         let (room, end_field, offset_field) = SAVE_AREAS[shape.class()];
         let offset = lowering.fetch(Type::I32, list, offset_field);
         let offset = if shape.starts_even { lowering.align(offset, 16) } else { offset };
-        let (after, zero) = (lowering.binary_literal(Operator::Add, offset, room * i64::from(shape.count)), lowering.integer(Type::I32, 0));
-        let (fits, next) = (lowering.compare(Operator::LessEqual, after, zero), lowering.binary(Operator::Min, after, zero));
+        let (after, zero) = (
+            lowering.binary_literal(Operator::Add, offset, room * i64::from(shape.count)),
+            lowering.integer(Type::I32, 0),
+        );
+        let (fits, next) =
+            (lowering.compare(Operator::LessEqual, after, zero), lowering.binary(Operator::Min, after, zero));
         lowering.store(list, offset_field, next);
         lowering.choose(fits, |lowering, is_in_registers| {
             if !is_in_registers {

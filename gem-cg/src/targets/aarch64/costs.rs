@@ -23,7 +23,9 @@ impl Machine for AArch64 {
         match (mode.base, mode.scale) {
             (AddressBase::Global, _) => false,
             (_, 0) => immediates::is_offset(mode.offset, ty.size().max(1) as u8),
-            (base, scale) => base == AddressBase::Register && mode.offset == 0 && (scale == 1 || scale == ty.size().into()),
+            (base, scale) => {
+                base == AddressBase::Register && mode.offset == 0 && (scale == 1 || scale == ty.size().into())
+            }
         }
     }
 

@@ -18,7 +18,11 @@ fn groups(frame: &Frame) -> SmallVec<[SmallVec<[Register; 2]>; 8]> {
     let record = frame.has_frame_pointer.then_some(FRAME_POINTER);
     let link = (frame.makes_calls || frame.has_frame_pointer).then_some(LINK);
     let registers: SmallVec<[Register; 20]> = record.into_iter().chain(link).chain(frame.saved.iter()).collect();
-    registers.chunk_by(|one, next| one.class() == next.class()).flat_map(|class| class.chunks(2)).map(SmallVec::from).collect()
+    registers
+        .chunk_by(|one, next| one.class() == next.class())
+        .flat_map(|class| class.chunks(2))
+        .map(SmallVec::from)
+        .collect()
 }
 
 /// The first group's access also moves the stack pointer over all groups.
@@ -35,7 +39,10 @@ fn access(is_store: bool, group: &[Register], number: usize, size: i32) -> Instr
         _ => (0, 16 * number as i32),
     };
     let instruction = transfer(forms[usize::from(is_store)], 8, is_store, group[0]).with(BASE, STACK_POINTER);
-    instruction.with(RIGHT, group.get(1).copied().unwrap_or(Register::NONE)).with_variant(variant).with_memory(Reference::None, offset)
+    instruction
+        .with(RIGHT, group.get(1).copied().unwrap_or(Register::NONE))
+        .with_variant(variant)
+        .with_memory(Reference::None, offset)
 }
 
 impl Framing for AArch64 {
@@ -58,14 +65,18 @@ impl Framing for AArch64 {
             out.push(Instruction::note(FRAME_AT, FRAME_POINTER, saved.into()));
         }
         add_offset(&blank, STACK_POINTER, STACK_POINTER, (saved - size).into(), out);
-        out.extend((size > saved && !frame.has_frame_pointer).then(|| Instruction::note(FRAME_AT, STACK_POINTER, size.into())));
+        out.extend(
+            (size > saved && !frame.has_frame_pointer).then(|| Instruction::note(FRAME_AT, STACK_POINTER, size.into())),
+        );
     }
 
     fn epilogue(&self, frame: &Frame, out: &mut Vec<Instruction>) {
         let saved = frame.frame_pointer_depth;
         let (base, offset) = if frame.is_dynamic { (FRAME_POINTER, 0) } else { (STACK_POINTER, frame.size - saved) };
         add_offset(&new(NOTHING, 8), STACK_POINTER, base, offset.into(), out);
-        out.extend((offset > 0 || frame.has_frame_pointer).then(|| Instruction::note(FRAME_AT, STACK_POINTER, saved.into())));
+        out.extend(
+            (offset > 0 || frame.has_frame_pointer).then(|| Instruction::note(FRAME_AT, STACK_POINTER, saved.into())),
+        );
         let groups = groups(frame);
         out.extend(groups.iter().enumerate().rev().map(|(number, group)| access(false, group, number, saved as i32)));
         // Nothing protects the bytes below the stack pointer.

@@ -28,7 +28,8 @@ pub fn mask(value: i64, size: u8) -> Option<u32> {
 /// The 8 bits of a double with a 3-bit exponent and a 4-bit fraction.
 pub fn float(value: f64) -> Option<u32> {
     let bits = value.to_bits();
-    (bits << 16 == 0 && matches!(bits >> 54 & 0x1ff, 0x100 | 0xff)).then_some((bits >> 56 & 0x80 | bits >> 48 & 0x7f) as u32)
+    (bits << 16 == 0 && matches!(bits >> 54 & 0x1ff, 0x100 | 0xff))
+        .then_some((bits >> 56 & 0x80 | bits >> 48 & 0x7f) as u32)
 }
 
 /// Whether a load or store of `size` bytes holds an offset.

@@ -33,7 +33,10 @@ pub fn lane_size(ty: Type) -> u8 {
 }
 
 pub fn lanewise(s: &mut Selector, operator: Operator, ty: Type, to: Value, operands: &[Value]) {
-    let form = FORMS.iter().find(|row| row.0 == operator).map_or(NOTHING, |row| if ty.lane().is_float() { row.2 } else { row.1 });
+    let form = FORMS
+        .iter()
+        .find(|row| row.0 == operator)
+        .map_or(NOTHING, |row| if ty.lane().is_float() { row.2 } else { row.1 });
     s.op(new(form, lane_size(ty)), to, operands);
 }
 
@@ -71,7 +74,8 @@ pub fn shift_each(s: &mut Selector, data: &TupleData, to: Value, operand: Value,
 
 pub fn shuffle(s: &mut Selector, data: &TupleData, to: Value, operand: Value) {
     let size = usize::from(lane_size(data.ty));
-    let bytes = std::array::from_fn(|byte| ((data.immediate as usize >> (4 * (byte / size)) & 15) * size + byte % size) as u8);
+    let bytes =
+        std::array::from_fn(|byte| ((data.immediate as usize >> (4 * (byte / size)) & 15) * size + byte % size) as u8);
     let table = s.made(data.ty, |s, table| constant(s, table, u128::from_le_bytes(bytes), 16));
     s.op(new(V_TBL, 1), to, &[operand, table]);
 }

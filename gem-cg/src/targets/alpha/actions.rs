@@ -35,7 +35,10 @@ pub fn is_byte(value: i64) -> bool {
 
 /// One bit for each byte of a mask whose bytes are all ones or all zeros.
 pub fn kept_bytes(mask: i64) -> Option<i64> {
-    mask.to_le_bytes().iter().rev().try_fold(0, |bits, &byte| matches!(byte, 0 | 0xff).then_some(bits << 1 | i64::from(byte & 1)))
+    mask.to_le_bytes()
+        .iter()
+        .rev()
+        .try_fold(0, |bits, &byte| matches!(byte, 0 | 0xff).then_some(bits << 1 | i64::from(byte & 1)))
 }
 
 /// The form of a pair that suits the type.
@@ -106,8 +109,13 @@ fn is_extended(s: &Selector, value: Tuple) -> bool {
 fn literal(s: &mut Selector, data: &TupleData, to: Value) {
     let instruction = match data.ty {
         Type::F32 | Type::F64 if data.immediate == 0 => new(FLOAT_0, 8),
-        Type::F32 | Type::F64 => referring(if data.ty == Type::F32 { POOL_S } else { POOL_T }, s.constant(data.bits(), data.ty.size()).reference),
-        _ if fits(data.immediate, 32) && fits(split_16(data.immediate).0, 16) => with_number(LITERAL, 8, data.immediate),
+        Type::F32 | Type::F64 => referring(
+            if data.ty == Type::F32 { POOL_S } else { POOL_T },
+            s.constant(data.bits(), data.ty.size()).reference,
+        ),
+        _ if fits(data.immediate, 32) && fits(split_16(data.immediate).0, 16) => {
+            with_number(LITERAL, 8, data.immediate)
+        }
         _ => referring(POOL_Q, s.constant(data.immediate as u128, 8).reference),
     };
     s.op(instruction, to, &[]);
@@ -156,7 +164,14 @@ fn truth(s: &mut Selector, to: Value, Test(condition, value): Test) {
     }
 }
 
-fn choose(s: &mut Selector, form: Form, to: Value, Test(condition, tested): Test, Second(if_true, number): Second, if_false: Value) {
+fn choose(
+    s: &mut Selector,
+    form: Form,
+    to: Value,
+    Test(condition, tested): Test,
+    Second(if_true, number): Second,
+    if_false: Value,
+) {
     s.op(with_number(form, 8, number).with_variant(condition), to, &[if_false, if_true, tested]);
 }
 
@@ -167,7 +182,10 @@ fn float(s: &mut Selector, form: Form, size: u8, to: Value, operands: &[Value]) 
 
 fn float_form(operator: Operator) -> Form {
     use Operator::*;
-    [(Add, ADDF), (Sub, SUBF), (Mul, MULF), (Div, DIVF), (Less, CMPTLT), (LessEqual, CMPTLE)].iter().find(|row| row.0 == operator).map_or(CMPTEQ, |row| row.1)
+    [(Add, ADDF), (Sub, SUBF), (Mul, MULF), (Div, DIVF), (Less, CMPTLT), (LessEqual, CMPTLE)]
+        .iter()
+        .find(|row| row.0 == operator)
+        .map_or(CMPTEQ, |row| row.1)
 }
 
 /// Moves 64 bits between the kinds of register, through memory.
@@ -178,7 +196,10 @@ fn cross(s: &mut Selector, [store, load]: [Form; 2], to: Value, value: Value) {
 
 fn divide(s: &mut Selector, data: &TupleData, to: Value, left: Value, right: Value) {
     use Operator::*;
-    let (operation, width) = (if matches!(data.operator, Div | UnsignedDiv) { "div" } else { "rem" }, if data.ty == Type::I32 { 'l' } else { 'q' });
+    let (operation, width) = (
+        if matches!(data.operator, Div | UnsignedDiv) { "div" } else { "rem" },
+        if data.ty == Type::I32 { 'l' } else { 'q' },
+    );
     let name = format!("__{operation}{width}{}", if matches!(data.operator, Div | Rem) { "" } else { "u" });
     let helper = Helper::named(&name).map_or(Reference::None, |helper| Reference::Helper(helper.0));
     s.define(to).implied(left, Role::Use, Register(24)).implied(right, Role::Use, Register(25));
@@ -192,7 +213,13 @@ fn is_ours(s: &Selector, callee: Tuple) -> bool {
 
 fn call_ours(s: &mut Selector, call: Tuple, callee: Tuple) {
     let may_change_pointer = s.lowered.sites[s.number(call) as usize].clobbers.contains(GLOBAL_POINTER);
-    let form = if s.is_tail(call) { TAIL_BR } else if may_change_pointer { BSR_GP } else { BSR };
+    let form = if s.is_tail(call) {
+        TAIL_BR
+    } else if may_change_pointer {
+        BSR_GP
+    } else {
+        BSR
+    };
     s.emit_site(call, referring(form, s.reference(callee)));
 }
 

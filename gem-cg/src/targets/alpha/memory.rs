@@ -58,7 +58,9 @@ pub fn store(s: &mut Selector, access: Tuple, address: Address, value: Value) {
         return s.store(new(whole_forms(ty)[1], size), address, value);
     }
     let address = in_register(s, address);
-    for (offset, clear, insert) in [(size - 1, MSK_HIGH, INS_HIGH), (0, MSK_LOW, INS_LOW)].into_iter().skip(is_aligned.into()) {
+    for (offset, clear, insert) in
+        [(size - 1, MSK_HIGH, INS_HIGH), (0, MSK_LOW, INS_LOW)].into_iter().skip(is_aligned.into())
+    {
         let old = quadword(s, address, offset);
         let mut changed = s.word(new(clear, size), &[old, address]);
         if value != Value::NONE {

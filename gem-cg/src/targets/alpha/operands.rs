@@ -16,8 +16,16 @@ const R_TLSGD: u32 = 29;
 const R_GOTTPREL: u32 = 37;
 
 /// By condition: its name, its place among the branches, and its conditional move.
-const CONDITIONS: [(&str, u32, u32); 8] =
-    [("lbc", 0, 0x16), ("lbs", 4, 0x14), ("eq", 1, 0x24), ("ne", 5, 0x26), ("lt", 2, 0x44), ("ge", 6, 0x46), ("le", 3, 0x64), ("gt", 7, 0x66)];
+const CONDITIONS: [(&str, u32, u32); 8] = [
+    ("lbc", 0, 0x16),
+    ("lbs", 4, 0x14),
+    ("eq", 1, 0x24),
+    ("ne", 5, 0x26),
+    ("lt", 2, 0x44),
+    ("ge", 6, 0x46),
+    ("le", 3, 0x64),
+    ("gt", 7, 0x66),
+];
 
 impl WordMachine for Alpha {
     const NOP: u32 = 0x47ff041f;
@@ -42,16 +50,27 @@ impl WordMachine for Alpha {
         match placeholder {
             "a" | "fa" => register(LEFT, 21),
             "l" | "fl" => register(LEFT, 16),
-            "b" if registers[RIGHT] == Register::NONE => word.put((instruction.immediate as u32) << 13 | 1 << 12, format_args!("{}", instruction.immediate)),
+            "b" if registers[RIGHT] == Register::NONE => {
+                word.put((instruction.immediate as u32) << 13 | 1 << 12, format_args!("{}", instruction.immediate))
+            }
             "b" | "fb" => register(RIGHT, 16),
             "c" | "fc" => register(RESULT, 0),
             "d" | "fd" => register(RESULT, 21),
             "e" => register(RESULT, 16),
             "i" | "fi" => register(INDEX, 21),
             "j" => register(INDEX, 16),
-            "memory" => word.put(u32::from(registers[BASE].number()) << 16 | offset as u32 & 0xffff, format_args!("{offset}(${})", registers[BASE].number())),
-            "width" => word.put(instruction.size.ilog2() << 9, format_args!("{}", ["b", "w", "l", "q"][instruction.size.ilog2() as usize])),
-            "t" => word.put(u32::from(instruction.size == 8) << 10, format_args!("{}", if instruction.size == 8 { 't' } else { 's' })),
+            "memory" => word.put(
+                u32::from(registers[BASE].number()) << 16 | offset as u32 & 0xffff,
+                format_args!("{offset}(${})", registers[BASE].number()),
+            ),
+            "width" => word.put(
+                instruction.size.ilog2() << 9,
+                format_args!("{}", ["b", "w", "l", "q"][instruction.size.ilog2() as usize]),
+            ),
+            "t" => word.put(
+                u32::from(instruction.size == 8) << 10,
+                format_args!("{}", if instruction.size == 8 { 't' } else { 's' }),
+            ),
             "when" => word.put(branch << 26, format_args!("{name}")),
             "move" => word.put(conditional_move << 5, format_args!("{name}")),
             "float_move" => word.put(u32::from(instruction.variant & 1) << 5, format_args!("{name}")),

@@ -80,7 +80,10 @@ fn literal(s: &mut Selector, data: &TupleData, to: Value) {
     let value = data.immediate;
     let instruction = match data.ty {
         Type::F32 | Type::F64 if value == 0 => new(FLOAT_0, 8),
-        Type::F32 | Type::F64 => global(if data.ty == Type::F32 { POOL_S } else { POOL_D }, s.constant(data.bits(), data.ty.size()).reference),
+        Type::F32 | Type::F64 => global(
+            if data.ty == Type::F32 { POOL_S } else { POOL_D },
+            s.constant(data.bits(), data.ty.size()).reference,
+        ),
         _ if fits(value, 32) || fits(value >> value.trailing_zeros(), 17) => with_number(LITERAL, 8, value),
         _ => global(POOL_LD, s.constant(data.bits(), 8).reference),
     };
@@ -109,7 +112,8 @@ fn fetch(s: &mut Selector, access: Tuple, to: Value, address: Address) {
     match ty.size() {
         size if size == 1 || s.is_aligned(access) => s.load(new(access_forms(ty)[0], size as u8), to, address),
         2 => {
-            let [low, high] = [0, 1].map(|offset| s.made(ty, |s, byte| s.load(new(LBU, 1), byte, address.plus(offset))));
+            let [low, high] =
+                [0, 1].map(|offset| s.made(ty, |s, byte| s.load(new(LBU, 1), byte, address.plus(offset))));
             let high = s.word(with_number(SLL, 4, 8), &[high]);
             s.op(new(OR, 4), to, &[low, high]);
         }
@@ -168,7 +172,17 @@ fn less(s: &mut Selector, operator: Operator, left: Value, right: Value) -> Trut
 
 fn float_form(operator: Operator) -> Form {
     use Operator::*;
-    let rows = [(Add, FADD), (Sub, FSUB), (Mul, FMUL), (Div, FDIV), (Sqrt, FSQRT), (Abs, FABS), (Negate, FNEG), (Less, C_LT), (LessEqual, C_LE)];
+    let rows = [
+        (Add, FADD),
+        (Sub, FSUB),
+        (Mul, FMUL),
+        (Div, FDIV),
+        (Sqrt, FSQRT),
+        (Abs, FABS),
+        (Negate, FNEG),
+        (Less, C_LT),
+        (LessEqual, C_LE),
+    ];
     rows.into_iter().find_map(|(known, form)| (known == operator).then_some(form)).unwrap_or(C_EQ)
 }
 
@@ -184,7 +198,8 @@ fn call(s: &mut Selector, call: Tuple, load: Instruction, sources: &[Value]) {
 
 /// Only a routine from outside may be bound lazily, which needs the caller's global pointer; a tail call has left that.
 fn callee_address(s: &Selector, call: Tuple, callee: Tuple) -> Instruction {
-    let is_defined = matches!(s.reference(callee), Reference::Symbol(symbol) if s.unit.module.symbols[symbol].is_defined());
+    let is_defined =
+        matches!(s.reference(callee), Reference::Symbol(symbol) if s.unit.module.symbols[symbol].is_defined());
     global(if is_defined || s.is_tail(call) { FROM_GOT } else { FOR_CALL }, s.reference(callee))
 }
 
@@ -201,7 +216,11 @@ fn thread_address(s: &mut Selector, symbol: Reference, to: Value) {
         let entry = s.word(global(TLS_ENTRY, symbol), &[]);
         s.emit(global(FOR_CALL, Reference::Helper(Helper::THREAD_ADDRESS.0)).with(RESULT, CALLEE));
         let volatile = s.unit.target.description().volatile;
-        s.implied(to, Role::Definition, Register(2)).implied(entry, Role::Use, Register(4)).emit_with(new(JALR, 8), Affinity::None, volatile);
+        s.implied(to, Role::Definition, Register(2)).implied(entry, Role::Use, Register(4)).emit_with(
+            new(JALR, 8),
+            Affinity::None,
+            volatile,
+        );
     } else {
         s.implied(to, Role::Definition, Register(3)).emit(global(THREAD, symbol));
     }

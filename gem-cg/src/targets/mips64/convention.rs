@@ -20,7 +20,11 @@ fn own_floats(module: &Module, passed: Passed) -> Vec<Field> {
         Passed::Aggregate(layout) => (&module.layouts[layout].fields[..], module.layouts[layout].inner),
     };
     let is_alone = |field: &Field| fields.iter().filter(|other| other.offset == field.offset).count() == 1;
-    fields.iter().copied().filter(|field| field.ty.is_float() && inner >> field.offset & 1 == 0 && is_alone(field)).collect()
+    fields
+        .iter()
+        .copied()
+        .filter(|field| field.ty.is_float() && inner >> field.offset & 1 == 0 && is_alone(field))
+        .collect()
 }
 
 fn result(module: &Module, formal: &Formal) -> Option<Passing> {
@@ -32,8 +36,12 @@ fn result(module: &Module, formal: &Formal) -> Option<Passing> {
     let float = |offset: u32, ty: Type, number: u8| Part::new(offset, ty, Place::Register(Register::float(number)));
     Some(match floats[..] {
         _ if size > 16 => return None,
-        [Field { ty: Type::F128, .. }] => Passing::parts([float(0, Type::F64, 0), float(8, Type::F64, if is_record { 1 } else { 2 })]),
-        [_] | [_, _] if floats.len() == count => Passing::parts(floats.iter().zip([0, 2]).map(|(field, number)| float(field.offset, field.ty, number))),
+        [Field { ty: Type::F128, .. }] => {
+            Passing::parts([float(0, Type::F64, 0), float(8, Type::F64, if is_record { 1 } else { 2 })])
+        }
+        [_] | [_, _] if floats.len() == count => {
+            Passing::parts(floats.iter().zip([0, 2]).map(|(field, number)| float(field.offset, field.ty, number)))
+        }
         _ => pass_in_slots((formal, size), ([RESULT; 2], 2), &mut 0, |_| Type::I64),
     })
 }
@@ -44,10 +52,20 @@ impl Convention for Mips64 {
         let mut next = u64::from(in_registers.is_none());
         let argument = |(number, formal): (u32, &Formal)| {
             let (size, alignment) = extent(module, formal.passed);
-            let floats = if signature.named.is_none_or(|named| number < named) { own_floats(module, formal.passed) } else { Vec::new() };
+            let floats = if signature.named.is_none_or(|named| number < named) {
+                own_floats(module, formal.passed)
+            } else {
+                Vec::new()
+            };
             next = next.next_multiple_of(if alignment > 8 { 2 } else { 1 });
             pass_in_slots((formal, size), SLOTS, &mut next, |offset| match formal.passed {
-                Passed::Scalar(ty) if !floats.is_empty() => if ty == Type::F32 { ty } else { Type::F64 },
+                Passed::Scalar(ty) if !floats.is_empty() => {
+                    if ty == Type::F32 {
+                        ty
+                    } else {
+                        Type::F64
+                    }
+                }
                 _ if floats.contains(&Field { offset, ty: Type::F64 }) => Type::F64,
                 _ => Type::I64,
             })

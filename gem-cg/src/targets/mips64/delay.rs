@@ -26,7 +26,11 @@ pub fn fill_slots(routine: &mut MachineRoutine) {
             place += 1;
             if matches!(transfer.form, JR | RET | JALR | TAIL) {
                 // Nothing runs after the slot of a return, so what the unwinder is told about it does not matter.
-                if transfer.form != JALR && place >= start + 3 && instructions[place - 2].form == FRAME_AT && instructions[place - 3].form == LEA {
+                if transfer.form != JALR
+                    && place >= start + 3
+                    && instructions[place - 2].form == FRAME_AT
+                    && instructions[place - 3].form == LEA
+                {
                     instructions.remove(place - 2);
                     place -= 1;
                 }
@@ -67,7 +71,10 @@ fn sink_filler(instructions: &mut [Instruction], transfer: &Instruction) -> bool
             return false;
         }
         let is_plain = ROWS[usize::from(candidate.form.0)].words.len() == 1 && candidate.reference == Reference::None;
-        if is_plain && !candidate.registers.contains(&SCRATCH) && !passed.iter().chain([transfer]).any(|later| conflict(candidate, later)) {
+        if is_plain
+            && !candidate.registers.contains(&SCRATCH)
+            && !passed.iter().chain([transfer]).any(|later| conflict(candidate, later))
+        {
             instructions[place..].rotate_left(1);
             return true;
         }

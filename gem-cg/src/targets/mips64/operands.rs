@@ -59,14 +59,20 @@ impl WordMachine for Mips64 {
             return word.put(bits, format_args!("${}{number}", if placeholder.starts_with('f') { "f" } else { "" }));
         }
         if let Some(&(_, bit, names)) = CHOICES.iter().find(|row| row.0 == placeholder) {
-            return word.put(u32::from(instruction.variant) << bit, format_args!("{}", names[usize::from(instruction.variant)]));
+            return word.put(
+                u32::from(instruction.variant) << bit,
+                format_args!("{}", names[usize::from(instruction.variant)]),
+            );
         }
         match placeholder {
             "offset" => word.put(offset as u32 & 0xffff, format_args!("{offset}")),
             "i16" | "u16" => word.put(value as u32 & 0xffff, format_args!("{value}")),
             "32" => word.put((value as u32 >> 5) << 2, format_args!("{}", if value >= 32 { "32" } else { "" })),
             "by" => word.put((value as u32 & 31) << 6, format_args!("{}", value & 31)),
-            "field" => word.put((value as u32 - 1) << 11 | u32::from(instruction.scale) << 6, format_args!("{}, {value}", instruction.scale)),
+            "field" => word.put(
+                (value as u32 - 1) << 11 | u32::from(instruction.scale) << 6,
+                format_args!("{}, {value}", instruction.scale),
+            ),
             "fmt" => word.put(u32::from(is_double) << 21, format_args!("{letter}")),
             "to_fmt" => word.put(is_double.into(), format_args!("{letter}")),
             "to" => word.target(((offset - 4) >> 2) as u32 & 0xffff, instruction),
@@ -74,7 +80,10 @@ impl WordMachine for Mips64 {
             "low" => word.put(low as u32 & 0xffff, format_args!("{low}")),
             _ => {
                 let reference = if placeholder.starts_with('@') { instruction.reference } else { Reference::None };
-                RELOCATIONS.iter().filter(|row| row.0 == placeholder).for_each(|row| word.relocate(row.1, reference, 0, row.2));
+                RELOCATIONS
+                    .iter()
+                    .filter(|row| row.0 == placeholder)
+                    .for_each(|row| word.relocate(row.1, reference, 0, row.2));
             }
         }
     }
@@ -84,7 +93,8 @@ impl WordMachine for Mips64 {
 #[ignore = "needs mips64el-linux-gnuabi64-gcc"]
 fn every_form_agrees_with_the_assembler() {
     crate::words::testing::check_forms(&Mips64, |blank, text| {
-        let first = Instruction { registers: [3, 21, 14, 9, 24].map(Register), immediate: 5, displacement: 1000, ..blank };
+        let first =
+            Instruction { registers: [3, 21, 14, 9, 24].map(Register), immediate: 5, displacement: 1000, ..blank };
         let immediate = match () {
             () if text.contains("{i16}") => -32768,
             () if text.contains("{u16}") => 65535,

@@ -37,12 +37,17 @@ fn classify(module: &Module, passed: Passed) -> Option<Words> {
     if layout.size > 16 || layout.fields.iter().any(|field| !field.offset.is_multiple_of(field.ty.size())) {
         return None;
     }
-    let within = |start: u32| layout.fields.iter().filter(move |field| field.offset < start + 8 && field.offset + field.ty.size() > start);
+    let within = |start: u32| {
+        layout.fields.iter().filter(move |field| field.offset < start + 8 && field.offset + field.ty.size() > start)
+    };
     let has_integer = |start: u32| within(start).any(|field| class(field.ty) == 0);
     if layout.fields.iter().any(|field| field.ty == Type::F80) && !(has_integer(0) && has_integer(8)) {
         return (layout.fields.len() == 1).then(|| Words::from_slice(&layout.fields));
     }
-    if !has_integer(0) && within(8).next().is_some() && within(8).all(|field| field.ty.size() == 16 && class(field.ty) == 1) {
+    if !has_integer(0)
+        && within(8).next().is_some()
+        && within(8).all(|field| field.ty.size() == 16 && class(field.ty) == 1)
+    {
         return within(8).next().map(|&whole| Words::from_slice(&[whole]));
     }
     let one_word = |start: u32| {
@@ -57,9 +62,13 @@ fn classify(module: &Module, passed: Passed) -> Option<Words> {
 fn assign(words: &Words, formal: &Formal, registers: [&[Register]; 2], used: &mut [u32; 2]) -> Option<Passing> {
     let mut after = *used;
     let part = |word: &Field| {
-        let register = *registers[class(word.ty)].get(after[class(word.ty)] as usize).filter(|_| word.ty != Type::F80)?;
+        let register =
+            *registers[class(word.ty)].get(after[class(word.ty)] as usize).filter(|_| word.ty != Type::F80)?;
         after[class(word.ty)] += 1;
-        Some(Part { signed: formal.signed && word.ty == Type::I32 && formal.passed != Passed::Scalar(Type::I32), ..Part::new(word.offset, word.ty, Place::Register(register)) })
+        Some(Part {
+            signed: formal.signed && word.ty == Type::I32 && formal.passed != Passed::Scalar(Type::I32),
+            ..Part::new(word.offset, word.ty, Place::Register(register))
+        })
     };
     let parts = words.iter().map(part).collect::<Option<SmallVec<[Part; 2]>>>()?;
     *used = after;
@@ -83,9 +92,10 @@ pub fn plan_call(module: &Module, signature: &Signature) -> CallPlan {
             let offset = stack_size.next_multiple_of(alignment.clamp(8, 16).into());
             stack_size = offset + size.next_multiple_of(8);
             match formal.passed {
-                Passed::Scalar(Type::I8 | Type::I16) => {
-                    Passing::parts([Part { signed: formal.signed, ..Part::new(0, Type::I32, Place::Stack(offset as u32)) }])
-                }
+                Passed::Scalar(Type::I8 | Type::I16) => Passing::parts([Part {
+                    signed: formal.signed,
+                    ..Part::new(0, Type::I32, Place::Stack(offset as u32))
+                }]),
                 _ => Passing::on_stack(offset as u32),
             }
         })

@@ -48,11 +48,15 @@ fn regular(instruction: &Instruction, row: &Row, out: &mut Fragment) {
     let mut last = opcode[opcode.len() - 1] - u8::from(row.width == Width::Any && size == 1);
     let mut has_operand_byte = row.shape != Shape::InOpcode;
     match (last | 1, row.shape) {
-        _ if opcode.len() > 1 => last += if matches!(instruction.form, CMOV | SET | SET_TO) { instruction.variant } else { 0 },
+        _ if opcode.len() > 1 => {
+            last += if matches!(instruction.form, CMOV | SET | SET_TO) { instruction.variant } else { 0 }
+        }
         // Between two registers, the assembler takes the form that stores.
         (0x00..0x40 | 0x8b, Shape::Load | Shape::Test) if !has_memory => (last, reg, direct) = (last - 2, direct, reg),
         (0xc1, _) if instruction.immediate == 1 => (last, immediate) = (last + 0x10, Immediate::No),
-        _ if immediate == Immediate::Least && size > 1 && fits_byte(instruction.immediate) => (last, immediate) = (last + 2, Immediate::Byte),
+        _ if immediate == Immediate::Least && size > 1 && fits_byte(instruction.immediate) => {
+            (last, immediate) = (last + 2, Immediate::Byte)
+        }
         (0x81, _) if !has_memory && direct == RAX => (last, has_operand_byte) = (reg.0 << 3 | 4 | last & 1, false),
         (0xf7, Shape::Read(0)) if !has_memory && direct == RAX => (last, has_operand_byte) = (0xa8 | last & 1, false),
         _ => {}
@@ -70,14 +74,16 @@ fn regular(instruction: &Instruction, row: &Row, out: &mut Fragment) {
         opcode = rest;
     }
     let upper = |register: Register| u8::from(register != Register::NONE && register.number() >= 8);
-    let mut rex = upper(reg) << 2 | if has_memory { upper(registers[INDEX]) << 1 | upper(registers[BASE]) } else { upper(direct) };
+    let mut rex = upper(reg) << 2
+        | if has_memory { upper(registers[INDEX]) << 1 | upper(registers[BASE]) } else { upper(direct) };
     if size == 8 && matches!(row.width, Width::Any | Width::Word) {
         rex |= REX_WIDE;
     }
     // Without a prefix, byte registers 4 to 7 are `ah` to `bh`.
     let is_byte_sized = row.width == Width::Any && size == 1;
     let reg_is_byte = is_byte_sized && matches!(row.shape, Shape::Load | Shape::Test | Shape::Save);
-    if rex != 0 || reg_is_byte && reg.0 >= 4 || !has_memory && (is_byte_sized || row.source_size == 1) && direct.0 >= 4 {
+    if rex != 0 || reg_is_byte && reg.0 >= 4 || !has_memory && (is_byte_sized || row.source_size == 1) && direct.0 >= 4
+    {
         out.bytes.push(REX | rex);
     }
     out.bytes.extend_from_slice(&opcode[..opcode.len() - 1]);
@@ -97,7 +103,8 @@ fn regular(instruction: &Instruction, row: &Row, out: &mut Fragment) {
 }
 
 fn memory_operand(instruction: &Instruction, reg: u8, immediate_size: usize, out: &mut Fragment) {
-    let (base, index, displacement) = (instruction.registers[BASE], instruction.registers[INDEX], instruction.displacement);
+    let (base, index, displacement) =
+        (instruction.registers[BASE], instruction.registers[INDEX], instruction.displacement);
     let scaled_index = instruction.scale << 6 | if index == Register::NONE { 4 } else { index.0 & 7 } << 3;
     let is_relocated = instruction.reference != Reference::None;
     let displacement_size = match base {
@@ -152,7 +159,9 @@ fn special(instruction: &Instruction, out: &mut Fragment) {
             out.bytes.extend([REX_WIDE | number >> 3, 0xb8 + (number & 7)]);
             out.bytes.extend(value.to_le_bytes());
         }
-        THREAD_POINTER => out.bytes.extend([0x64, REX_WIDE | number >> 3 << 2, 0x8b, (number & 7) << 3 | 4, 0x25, 0, 0, 0, 0]),
+        THREAD_POINTER => {
+            out.bytes.extend([0x64, REX_WIDE | number >> 3 << 2, 0x8b, (number & 7) << 3 | 4, 0x25, 0, 0, 0, 0])
+        }
         // The linker rewrites this exact sequence.
         THREAD_CALL => {
             out.bytes.extend([0x66, REX_WIDE, 0x8d, 0x3d]);

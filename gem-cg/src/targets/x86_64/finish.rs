@@ -110,7 +110,10 @@ pub fn polish(instructions: &mut Vec<Instruction>, branch: Option<&mut Instructi
                 let rises = matches!(current.form, ADD_I | ADD_I_TO) == (current.immediate == 1);
                 current.form = [[DEC, INC], [DEC_TO, INC_TO]][usize::from(current.has_memory)][usize::from(rises)];
             }
-            LEA if current.registers[INDEX] == Register::NONE && current.reference == Reference::None && current.displacement == 0 => {
+            LEA if current.registers[INDEX] == Register::NONE
+                && current.reference == Reference::None
+                && current.displacement == 0 =>
+            {
                 *current = current.sibling(MOV, current.size).with(RESULT, result).with(RIGHT, current.registers[BASE]);
             }
             // A comparison with zero, of a register that was not spilled.

@@ -18,7 +18,11 @@ pub fn transfer(is_store: bool, register: Register, size: u8) -> Instruction {
         (Class::Float, 16) => (MOVUPS, MOVUPS_TO),
         (Class::Float, _) => (MOVS, MOVS_TO),
     };
-    if is_store { Instruction::new(store, size).with(LEFT, register) } else { Instruction::new(load, size).with(RESULT, register) }
+    if is_store {
+        Instruction::new(store, size).with(LEFT, register)
+    } else {
+        Instruction::new(load, size).with(RESULT, register)
+    }
 }
 
 fn pushed(frame: &Frame) -> SmallVec<[Register; 8]> {
@@ -55,7 +59,10 @@ pub fn prologue(frame: &Frame, out: &mut Vec<Instruction>) {
         }
         out.push(Instruction::note(SAVED, register, -depth));
         if frame.has_frame_pointer && register == RBP {
-            out.extend([Instruction::new(SET_STACK, 8).with(RESULT, RBP).with(RIGHT, RSP), Instruction::note(FRAME_AT, RBP, depth)]);
+            out.extend([
+                Instruction::new(SET_STACK, 8).with(RESULT, RBP).with(RIGHT, RSP),
+                Instruction::note(FRAME_AT, RBP, depth),
+            ]);
         }
     }
     if frame.size > pushed_size(frame) {

@@ -22,7 +22,8 @@ fn register(register: Register, size: u8) -> String {
 }
 
 fn memory(instruction: &Instruction, names: &Names) -> String {
-    let (base, index, displacement) = (instruction.registers[BASE], instruction.registers[INDEX], instruction.displacement);
+    let (base, index, displacement) =
+        (instruction.registers[BASE], instruction.registers[INDEX], instruction.displacement);
     let suffix = match instruction.form {
         THREAD_LEA => "@tpoff",
         THREAD_ADD => "@gottpoff",
@@ -52,21 +53,34 @@ pub fn instruction(instruction: &Instruction, names: &Names) -> String {
         (JCC, condition) => return format!("j{} {}", CONDITION_NAMES[usize::from(condition)], target()),
         (JUMP, _) => return format!("jmp {}", target()),
         (THREAD_POINTER, _) => return format!("movq %fs:0, {}", result()),
-        (THREAD_CALL, _) => return format!("data16 leaq {}@tlsgd(%rip), %rdi; .value 0x6666; rex64 call __tls_get_addr@PLT", target()),
+        (THREAD_CALL, _) => {
+            return format!("data16 leaq {}@tlsgd(%rip), %rdi; .value 0x6666; rex64 call __tls_get_addr@PLT", target());
+        }
         (LITERAL, _) if size < 8 => return format!("movl ${}, {}", instruction.immediate as i32, result()),
-        (LITERAL, _) if i32::try_from(instruction.immediate).is_ok() => return format!("movq ${}, {}", instruction.immediate, result()),
+        (LITERAL, _) if i32::try_from(instruction.immediate).is_ok() => {
+            return format!("movq ${}, {}", instruction.immediate, result());
+        }
         (LITERAL, _) => return format!("movabsq ${}, {}", instruction.immediate, result()),
         _ => {}
     }
     let letter = match row.width {
-        Width::Scalar => if size == 4 { "s" } else { "d" },
+        Width::Scalar => {
+            if size == 4 {
+                "s"
+            } else {
+                "d"
+            }
+        }
         _ => ["b", "w", "l", "q"][size.clamp(1, 8).ilog2() as usize],
     };
     let name = row.name.replace('#', letter).replace('?', CONDITION_NAMES[usize::from(instruction.variant & 15)]);
-    let name = name.strip_suffix('%').map(|stem| format!("{stem}{}", if size == 8 { 'q' } else { 'd' })).unwrap_or(name);
+    let name =
+        name.strip_suffix('%').map(|stem| format!("{stem}{}", if size == 8 { 'q' } else { 'd' })).unwrap_or(name);
     let rm = || match instruction.has_memory {
         true => memory(instruction, names),
-        false => register(direct_operand(instruction, row.shape), if row.source_size == 0 { size } else { row.source_size }),
+        false => {
+            register(direct_operand(instruction, row.shape), if row.source_size == 0 { size } else { row.source_size })
+        }
     };
     let left = || register(instruction.registers[LEFT], size);
     let mut operands = match row.shape {

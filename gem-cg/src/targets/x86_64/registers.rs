@@ -34,7 +34,8 @@ pub const FILE: RegisterFile = RegisterFile {
     preserved: RegisterSet::of(&[RBX, RBP, R12, R13, R14, R15]),
 };
 
-pub const VOLATILE: RegisterSet = RegisterSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(RegisterSet::of(&XMM));
+pub const VOLATILE: RegisterSet =
+    RegisterSet::of(&[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11]).union(RegisterSet::of(&XMM));
 
 pub const DWARF_NUMBERS: [u16; 64] = {
     let (mut numbers, mut index) = ([0; 64], 0);
@@ -66,4 +67,5 @@ pub const GREATER: Condition = 15;
 pub const FLOATS_EQUAL: Condition = 16;
 pub const FLOATS_DIFFER: Condition = 17;
 
-pub const CONDITION_NAMES: [&str; 16] = ["o", "no", "b", "ae", "e", "ne", "be", "a", "s", "ns", "p", "np", "l", "ge", "le", "g"];
+pub const CONDITION_NAMES: [&str; 16] =
+    ["o", "no", "b", "ae", "e", "ne", "be", "a", "s", "ns", "p", "np", "l", "ge", "le", "g"];

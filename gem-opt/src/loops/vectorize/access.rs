@@ -63,7 +63,8 @@ impl Access {
         let addresses = inductions.of_access(body, tuple)?;
         let (step, size) = (addresses.step.as_literal()?, i64::from(lane.size()));
         let access = Access { tuple, is_store, lane, start: addresses.start, step, field: 0 };
-        (!access.is_gathered() || !is_store && (step == 0 || size >= 4 && step.unsigned_abs() < 1 << 20)).then_some(access)
+        (!access.is_gathered() || !is_store && (step == 0 || size >= 4 && step.unsigned_abs() < 1 << 20))
+            .then_some(access)
     }
 
     /// Whether each lane is fetched by itself.
@@ -136,7 +137,9 @@ impl Lanes<'_, '_> {
     fn gather(&mut self, model: TupleData, access: &Access, iterations: Range<u32>) -> Option<Tuple> {
         let (ty, mut vector) = (access.lane.vector()?, None);
         for (lane, iteration) in (0..).zip(iterations) {
-            let value = self.vectors.emit(model.with_immediate(model.immediate.wrapping_add(i64::from(iteration) * access.step)))?;
+            let value = self
+                .vectors
+                .emit(model.with_immediate(model.immediate.wrapping_add(i64::from(iteration) * access.step)))?;
             vector = Some(self.vectors.emit(match vector {
                 None => TupleData::new(Operator::Splat, ty, &[value]),
                 Some(vector) => TupleData::new(Operator::InsertLane, ty, &[vector, value]).with_immediate(lane),
@@ -179,7 +182,11 @@ impl Lanes<'_, '_> {
 
     fn in_order(&mut self, access: &Access, vector: Tuple) -> Option<Tuple> {
         let last = access.lane.vector()?.lanes() - 1;
-        if access.step > 0 || self.is_mirrored { Some(vector) } else { self.vectors.shuffle(vector, |lane| last - lane) }
+        if access.step > 0 || self.is_mirrored {
+            Some(vector)
+        } else {
+            self.vectors.shuffle(vector, |lane| last - lane)
+        }
     }
 
     fn shuffle_perfectly(&mut self, parts: Parts, rounds: u32) -> Option<Parts> {

@@ -71,7 +71,7 @@ pub(super) fn tests(
         for earlier in accesses[..index].iter().filter(|earlier| earlier.is_store || later.is_store) {
             let span = earlier.step * i64::from(width);
             let has_records = earlier.fields() > 1 || later.fields() > 1;
-let is_alike = earlier.step == later.step && !earlier.is_gathered() && !later.is_gathered();
+            let is_alike = earlier.step == later.step && !earlier.is_gathered() && !later.is_gathered();
             match later.start.distance_from(&earlier.start).filter(|_| is_alike) {
                 // The fetches of a record move up and its stores down, which only a fetch before a store survives.
                 Some(distance) if has_records => {
@@ -92,9 +92,7 @@ let is_alike = earlier.step == later.step && !earlier.is_gathered() && !later.is
                     (!(1..span.abs()).contains(&lead) && !stalls).then_some(())?;
                 }
                 None if !may_share(body, context, forest, shape, earlier.tuple, later.tuple) => {}
-                None if is_alike && !has_records => {
-                    add_distance_test(&mut tests, earlier, later, span)?
-                }
+                None if is_alike && !has_records => add_distance_test(&mut tests, earlier, later, span)?,
                 None => add_extents_test(&mut tests, [earlier, later].map(Extent::of)),
             }
             (tests.len() <= MOST_TESTS).then_some(())?;

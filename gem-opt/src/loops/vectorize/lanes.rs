@@ -32,8 +32,8 @@ pub(super) struct Lanes<'a, 'b> {
     pub vectors: Vectors<'a>,
     pub inductions: &'a mut Inductions<'b>,
     pub width: u32,
-/// Whether the lanes hold the iterations last first, which suits a loop that goes down through memory.
-pub is_mirrored: bool,
+    /// Whether the lanes hold the iterations last first, which suits a loop that goes down through memory.
+    pub is_mirrored: bool,
     pub entry: Block,
     pub done: Tuple,
     depth: u32,
@@ -49,12 +49,14 @@ fn doubled(lane: Type) -> Option<Type> {
 impl<'a, 'b> Lanes<'a, 'b> {
     pub fn new(vectors: Vectors<'a>, inductions: &'a mut Inductions<'b>, plan: &Plan, strips: &Strips) -> Self {
         let descends = |access: &Access| access.step == 0 || access.step == -access.size();
-        let is_mirrored = plan.accesses.iter().all(descends) && plan.reductions.iter().all(|reduction| vectors.body[reduction.phi].ty.is_integer());
+        let is_mirrored = plan.accesses.iter().all(descends)
+            && plan.reductions.iter().all(|reduction| vectors.body[reduction.phi].ty.is_integer());
         let (extents, made, equivalents) = Default::default();
         let mut lanes = Lanes {
             vectors,
             inductions,
-            width: plan.width, is_mirrored,
+            width: plan.width,
+            is_mirrored,
             entry: strips.entry,
             done: strips.done,
             depth: 0,
@@ -440,7 +442,8 @@ impl<'a, 'b> Lanes<'a, 'b> {
         let stagger = self.vectors.literal(lane, |index| advance(index) as u128)?;
         let first = Emitter::at_end(self.vectors.body, self.entry).binary(Operator::Add, start, stagger);
         let vector = self.vectors.body.add_phi(self.vectors.block, lane.vector()?, &[first, first]);
-        let later = (1..self.part_count(lane)? as u32).map(|part| advance(part * 16 / lane.size()).wrapping_sub(advance(0)));
+        let later =
+            (1..self.part_count(lane)? as u32).map(|part| advance(part * 16 / lane.size()).wrapping_sub(advance(0)));
         let mut parts: Parts = smallvec::smallvec![vector];
         for distance in later.chain([step.wrapping_mul(width.into())]) {
             let distances = self.vectors.literal(lane, |_| distance as u128)?;

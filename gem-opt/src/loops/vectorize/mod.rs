@@ -94,8 +94,11 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
     let accesses = accesses.flatten().ok_or("an access is not consecutive")?;
     let fills_vector = |access: &Access| access.fields() > 1 && access.step == 16 && access.size() == 8;
     let mut stores = accesses.iter().filter(|access| access.is_store).peekable();
-    (stores.peek().is_none() || !stores.all(fills_vector)).then_some(()).ok_or("one iteration already fills a vector")?;
-    let carried = live_phis(body, shape.header).into_iter().filter(|&phi| inductions.of(body, phi, View::Low).is_none());
+    (stores.peek().is_none() || !stores.all(fills_vector))
+        .then_some(())
+        .ok_or("one iteration already fills a vector")?;
+    let carried =
+        live_phis(body, shape.header).into_iter().filter(|&phi| inductions.of(body, phi, View::Low).is_none());
     let reductions: Option<Vec<Reduction>> = carried.map(|phi| Reduction::of(body, shape, &tuples, phi)).collect();
     let reductions = reductions.ok_or("each iteration needs a value of the one before")?;
 

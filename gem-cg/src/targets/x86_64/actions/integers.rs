@@ -53,9 +53,9 @@ pub fn is_extended(s: &Selector, value: Tuple) -> bool {
         Literal => !is_narrow || data.immediate >= 0,
         _ if is_narrow => false,
         Result => data.immediate == FROM_ARITHMETIC,
-        Add | Sub | Mul | Div | UnsignedDiv | Rem | UnsignedRem | Negate | And | Or | Xor | Not | Select | SignExtend
-        | ZeroExtend | ShiftLeft | ShiftRight | UnsignedShiftRight | RotateLeft | RotateRight | SwapBytes
-        | LeadingZeros | TrailingZeros | FloatToSigned => true,
+        Add | Sub | Mul | Div | UnsignedDiv | Rem | UnsignedRem | Negate | And | Or | Xor | Not | Select
+        | SignExtend | ZeroExtend | ShiftLeft | ShiftRight | UnsignedShiftRight | RotateLeft | RotateRight
+        | SwapBytes | LeadingZeros | TrailingZeros | FloatToSigned => true,
         _ => false,
     })
 }
@@ -134,10 +134,15 @@ pub fn product_by_shifts(factor: i64) -> Option<Product> {
     let by_lea = (1..=3u8).rev().find_map(|scale| {
         let first = 1 + (1 << scale);
         let (rest, is_multiple) = (factor / first, factor > 0 && factor % first == 0);
-        let once_more = (1..=3u8).find(|second| factor == 1 + (first << second)).map(|second| Product::PlusOnce(scale, second));
-        (is_multiple && (matches!(rest, 3 | 5 | 9) || rest.count_ones() == 1)).then_some(Product::Times(scale, rest)).or(once_more)
+        let once_more =
+            (1..=3u8).find(|second| factor == 1 + (first << second)).map(|second| Product::PlusOnce(scale, second));
+        (is_multiple && (matches!(rest, 3 | 5 | 9) || rest.count_ones() == 1))
+            .then_some(Product::Times(scale, rest))
+            .or(once_more)
     });
-    let near_power = |power: i64, form| (power > 2 && power.count_ones() == 1).then(|| Product::NearPower(power.ilog2().into(), form));
+    let near_power = |power: i64, form| {
+        (power > 2 && power.count_ones() == 1).then(|| Product::NearPower(power.ilog2().into(), form))
+    };
     by_lea.or_else(|| near_power(factor - 1, ADD)).or_else(|| near_power(factor + 1, SUB))
 }
 
