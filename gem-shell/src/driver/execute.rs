@@ -123,7 +123,8 @@ fn libraries(items: &[Item]) -> Result<Vec<PathBuf>, Failure> {
         match item.path() {
             Some(path) if path.to_string_lossy().contains(".so") => paths.push(Path::new(".").join(path)),
             Some(path) => {
-                return Err(Failure::new(format!("`{}` is neither a source nor a shared library", path.display())));
+                let cause = "is neither a source nor a shared library; the program's arguments follow `--`";
+                return Err(Failure::new(format!("`{}` {cause}", path.display())));
             }
             None => {}
         }

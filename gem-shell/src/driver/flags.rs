@@ -18,7 +18,7 @@ const SWITCHES: &[(&str, Switch)] = &[
     ("-O0", |line| line.level = Level::O0),
     ("-O -O1 -Og", |line| line.level = Level::O1),
     ("-O2", |line| line.level = Level::O2),
-    ("-O3 -O4 -O5 -Ofast", |line| line.level = Level::O3),
+    ("-O3 -O4 -O5 -O6 -O7 -O8 -O9 -Ofast", |line| line.level = Level::O3),
     ("-Os -Oz", |line| line.level = Level::Os),
     ("-g -g1 -g2 -g3 -ggdb* -gdwarf* -gline-tables-only", |line| line.source.debug_info = true),
     ("-g0", |line| line.source.debug_info = false),
@@ -49,6 +49,7 @@ const SETTINGS: &[(&str, Setting)] = &[
     ("-MF", |line, path| line.dependencies.file = Some(path.into())),
     ("-MT", |line, target| line.dependencies.targets.push(target.into_vec())),
     ("-MQ", |line, target| line.dependencies.targets.push(dependencies::quote(&target))),
+    ("-target", |line, triple| line.target = Some(triple.to_string_lossy().into_owned())),
     ("-mcpu=", |line, name| line.cpu = Some(name.to_string_lossy().into_owned())),
     ("-l", |line, name| link_joined(line, "-l", name)),
     ("-L", |line, path| link_joined(line, "-L", path)),
@@ -87,7 +88,7 @@ const HARMLESS_FEATURES: &str = "whole-program function-sections data-sections P
 /// Hardening that GEM does not do. Asking for it earns a warning; declining it is harmless.
 const MISSING_HARDENING: &str = "stack-protector* stack-clash-protection stack-check cf-protection*";
 
-const IGNORED: &str = "-pipe -m64 -march=* -mtune=* -msse -msse2 -mfpmath=sse -mno-omit-leaf-frame-pointer \
+const IGNORED: &str = "-pipe -Xpreprocessor -m64 -march=* -mtune=* -msse -msse2 -mfpmath=sse -mno-omit-leaf-frame-pointer \
     -momit-leaf-frame-pointer -gz* -gno-* -gstrict-dwarf -gcolumn-info -grecord-gcc-switches -Qunused-arguments \
     -fcf-protection=none -fno-sanitize=*";
 

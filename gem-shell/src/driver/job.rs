@@ -198,7 +198,9 @@ impl<'a> Job<'a> {
         }
         let mut modules = modules.into_iter();
         let mut module = modules.next().ok_or_else(|| Failure::new("no source files"))?;
-        modules.try_for_each(|next| module.link(next))?;
+        for (next, source) in modules.zip(&sources[1..]) {
+            module.link(next).map_err(|error| Failure::new(format!("`{}`: {error}", source.path.display())))?;
+        }
         if extent != Extent::Bare {
             runtime::add_libraries(&mut module, translator, extent == Extent::Whole, self.messages)?;
         }
