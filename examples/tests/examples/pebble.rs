@@ -28,6 +28,20 @@ fn an_error_is_shown_with_its_line() {
 }
 
 #[test]
+fn other_languages_are_inlined_into_pebble() {
+    let scratch = tempfile::tempdir().unwrap();
+    let sources = [
+        ("main.pebble", "fn triple(x: int); fn twice(x: int); fn main() { print triple(twice(7)); }"),
+        ("triple.c", "int triple(int x) { return 3 * x; }"),
+        ("twice.pas", "function twice(x: integer): integer; begin twice := 2 * x end;"),
+    ];
+    sources.iter().for_each(|(name, text)| std::fs::write(scratch.path().join(name), text).unwrap());
+    let with = |goal| output_of(pebblec(&["-O2", goal]).args(sources.map(|source| source.0)).current_dir(&scratch));
+    assert_eq!(with("--run"), "42\n");
+    assert!(with("--emit=opt-il").contains(", 42)"));
+}
+
+#[test]
 fn ownership_takes_the_divisions_out_of_the_loop() {
     let divides_per_pixel = |flags: &[&str]| {
         assert_eq!(output_of(pebblec(flags).args(["-O2", "--run", "shade.pebble"])), "720885\n");
