@@ -119,9 +119,11 @@ impl Worker {
                 changed = timed(options, &mut report, pass.name, || run(body, &mut context));
                 context.invalidate(changed);
                 if changed != Changed::Nothing {
-                    settled.retain(|&name| name == "simplify" && pipeline::TIDYING.contains(&pass.name));
+                    settled
+                        .retain(|&name| matches!(name, "simplify" | "fold") && pipeline::TIDYING.contains(&pass.name));
                 }
                 settled.push(pass.name);
+                settled.extend((pass.name == "simplify").then_some("fold"));
             }
             if !pass.is_sequel {
                 has_sequels = changed == Changed::Flow;

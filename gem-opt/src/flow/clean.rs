@@ -62,7 +62,11 @@ impl Cleaner {
         result
     }
 
+    #[inline]
     fn remove_trivial_phis(&mut self, body: &mut Body, block: Block) -> bool {
+        if body[block].phis.is_empty() {
+            return false;
+        }
         let mut phis = std::mem::take(&mut body[block].phis);
         let count = phis.len();
         phis.retain(|&phi| {

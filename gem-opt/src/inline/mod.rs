@@ -20,6 +20,11 @@ use profile::{Profile, SLOTS, weight};
 const PLAIN: i64 = 26;
 const ENCOURAGED: i64 = 50;
 const IN_LOOP: i64 = 100;
+/// A call is hot if at least this share of its loop's iterations make it.
+const LEAST_HOT_SHARE: f32 = 0.05;
+/// A routine with more calls than this gets a smaller allowance at each.
+const FEW_CALLS: i64 = 8;
+const FEW_CALLS_OF_LEAF: i64 = 32;
 /// The largest routine that moves into its only caller.
 const LARGEST_MOVED: u32 = 2500;
 /// Each level of inlining copies all those inside it again, so a long chain of calls is cut at this depth.
@@ -86,16 +91,17 @@ pub(crate) fn run_on_own_calls(body: &mut Body, context: &mut Context) -> Change
 }
 
 fn inline_calls(body: &mut Body, context: &mut Context, is_wanted: impl Fn(Symbol) -> bool) -> Changed {
-    let (unit, mut size, mut candidates) = (context.unit, 0, Vec::new());
-    for &tuple in body.blocks.values().iter().flat_map(|block| &block.tuples) {
-        size += i64::from(weight(body, tuple));
-        if body[tuple].operator == Operator::Call && body.callee(tuple).is_some_and(&is_wanted) {
-            candidates.extend(consider(body, context, tuple));
-        }
+    let (unit, mut candidates) = (context.unit, Vec::new());
+    let tuples = || body.blocks.values().iter().flat_map(|block| &block.tuples).copied();
+    for call in
+        tuples().filter(|&tuple| body[tuple].operator == Operator::Call && body.callee(tuple).is_some_and(&is_wanted))
+    {
+        candidates.extend(consider(body, context, call));
     }
     if candidates.is_empty() {
         return Changed::Nothing;
     }
+    let mut size: i64 = tuples().map(|tuple| i64::from(weight(body, tuple))).sum();
     candidates.sort_by(|one, other| other.merit.total_cmp(&one.merit));
     let mut room = (size + 600).min(LARGEST_CALLER - size);
     let (mut frame_room, mut tuples) = (MOST_FRAME_BYTES, body.tuples.len());
@@ -147,7 +153,7 @@ fn consider<'a>(body: &Body, context: &mut Context<'a>, call: Tuple) -> Option<C
         match is_only_call {
             true if entry.attributes.cold => Err("it is cold"),
             true => Ok(candidate(-1, merit)),
-            false if growth <= allowance(body, context, block, callee) => Ok(candidate(growth, merit)),
+            false if growth <= allowance(body, context, block, callee, profile) => Ok(candidate(growth, merit)),
             false => Err("it is too large for how often this call runs"),
         }
     });
@@ -200,19 +206,28 @@ fn growth(unit: &Unit, body: &Body, call: Tuple, profile: &Profile) -> i64 {
 }
 
 /// How much a call in this block may add.
-fn allowance(body: &Body, context: &mut Context, block: Block, callee: Symbol) -> i64 {
+fn allowance(body: &Body, context: &mut Context, block: Block, callee: Symbol, profile: &Profile) -> i64 {
     let (frequencies, attributes) = (context.frequencies(body), &context.unit.module.symbols[callee].attributes);
     let is_cold =
         frequencies.is_doomed(block) || attributes.cold || context.unit.module.symbols[body.symbol].attributes.cold;
-    let (frequency, is_in_loop) = (frequencies.of(block), context.loops(body).depth(block) > 0);
-    let base = if attributes.inlining == Inlining::Encouraged { ENCOURAGED } else { PLAIN };
-    let allowance = match frequency {
+    let (frequency, loops) = (frequencies.of(block), context.loops(body));
+    let is_in_loop = loops.depth(block) > 0;
+    let share = frequency / frequencies.of(loops.header(loops.innermost(block)));
+    let is_encouraged = attributes.inlining == Inlining::Encouraged;
+    let base = if is_encouraged { ENCOURAGED } else { PLAIN };
+    let mut allowance = match frequency {
         _ if is_cold => 0,
-        1.5.. => base + IN_LOOP - PLAIN,
+        1.5.. if share >= LEAST_HOT_SHARE => base + IN_LOOP - PLAIN,
         _ if is_in_loop => base + PLAIN / 2,
         0.2.. => base,
         _ => base / 2,
     };
+    // A routine that is called from all over is a large price in all, and a small gain if it makes calls itself.
+    let calls = i64::from(context.unit.globals.usage(callee).calls);
+    let few = if profile.has_calls { FEW_CALLS } else { FEW_CALLS_OF_LEAF };
+    if calls > few && !is_encouraged {
+        allowance = (allowance * few / calls).max(allowance * 3 / 10);
+    }
     match context.level() {
         Level::Os => 0,
         Level::O1 => allowance / 3,

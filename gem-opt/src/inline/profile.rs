@@ -80,7 +80,7 @@ impl Profile {
         self.size += weight(body, tuple);
         match body[tuple].operator {
             Operator::Call => {
-                self.has_calls = true;
+                self.has_calls |= unit.may_return(body, tuple);
                 self.has_forced_tail_calls |= body[tuple].flags.has(Flags::MUST_TAIL);
                 if body.callee(tuple).is_some_and(|callee| unit.module.symbols[callee].attributes.returns_twice) {
                     self.obstacle = Some("it calls a routine that returns twice");

@@ -71,12 +71,14 @@ impl Summary {
         }
         let (aliases, dominators) = (context.aliases(body), context.dominators(body));
         let summary = Summary { kept_slots: aliases.kept_slots(body), ..Summary::default() };
-        let mut gatherer = Gatherer { unit: &unit, body, aliases: &aliases, summary, returns_only_fresh: true };
+        let mut gatherer =
+            Gatherer { unit: &unit, body, aliases: &aliases, summary, own_calls: Vec::new(), returns_only_fresh: true };
         for &block in dominators.reverse_postorder() {
             let loops_back = body[block].successors.iter().any(|&to| dominators.rank(to) <= dominators.rank(block));
             gatherer.summary.may_loop |= loops_back;
             body[block].tuples.iter().for_each(|&tuple| gatherer.visit(tuple));
         }
+        gatherer.follow_recursion();
         Some(Summary { allocates: gatherer.returns_only_fresh, ..gatherer.summary })
     }
 
@@ -153,6 +155,7 @@ struct Gatherer<'a> {
     body: &'a Body,
     aliases: &'a Aliases,
     summary: Summary,
+    own_calls: Vec<Tuple>,
     returns_only_fresh: bool,
 }
 
@@ -196,6 +199,27 @@ impl Gatherer<'_> {
         }
     }
 
+    /// A routine's call of itself does through its arguments what the routine does through its parameters.
+    fn follow_recursion(&mut self) {
+        for mode in [Mode::Read, Mode::Write] {
+            let mut followed = 0;
+            while let reach = self.summary.reach(mode)
+                && reach.slots != followed
+                && !self.own_calls.is_empty()
+            {
+                let (body, classes) = (self.body, reach.slot_classes.clone());
+                followed = reach.slots;
+                for call in self.own_calls.clone() {
+                    for (slot, argument) in body.operands(call).skip(1).enumerate() {
+                        if followed & slot_bit(slot) != 0 && body[argument].ty == gem_il::Type::Ptr {
+                            self.touch(mode, argument, &classes);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     fn do_anything(&mut self) {
         let summary = &mut self.summary;
         (summary.reads.is_unknown, summary.writes.is_unknown, summary.has_other_effects) = (true, true, true);
@@ -233,7 +257,10 @@ impl Gatherer<'_> {
 
     fn call(&mut self, call: Tuple) {
         let (unit, body) = (self.unit, self.body);
-        let is_recursive = body.callee(call) == Some(body.symbol);
+        let is_recursive = body.callee(call) == Some(body.symbol)
+            && unit.agrees(body, call, body.symbol)
+            && !body[call].flags.has(Flags::HANDLED);
+        self.own_calls.extend(is_recursive.then_some(call));
         self.summary.may_raise |= !is_recursive && !body[call].flags.has(Flags::HANDLED) && unit.may_raise(body, call);
         let declared = body.callee(call).map_or(Purity::Impure, |callee| unit.module.symbols[callee].attributes.purity);
         let callee = unit.call_summary(body, call).filter(|_| !body[call].flags.has(Flags::HANDLED));
@@ -249,7 +276,9 @@ impl Gatherer<'_> {
                 }
                 if Aliases::is_aggregate_slot(unit, body, call, slot) {
                     self.touch(mode, argument, mode.classes(unit.module, Tag::NONE));
-                } else if known.map_or(mode.is_allowed_by(declared), |reach| reach.slots & slot_bit(slot) != 0) {
+                } else if known
+                    .map_or(mode.is_allowed_by(declared) && !is_recursive, |reach| reach.slots & slot_bit(slot) != 0)
+                {
                     self.touch(mode, argument, classes);
                 }
             }

@@ -107,11 +107,13 @@ impl Hoister<'_> {
             Operator::Fetch => {
                 is_safe && !data.flags.has(Flags::VOLATILE) && self.is_unwritten(body, context, shape, tuple)
             }
-            Operator::Call if is_safe && data.ty != Type::Void => match unit.purity(body, tuple) {
-                Purity::Pure => true,
-                Purity::ReadsOnly => {
+            Operator::Call if is_safe && data.ty != Type::Void => match unit.purity_when_repeated(body, tuple) {
+                // A call that may never end must not overtake an effect.
+                Purity::Pure if unit.purity(body, tuple) == Purity::Pure => true,
+                Purity::Pure | Purity::ReadsOnly => {
                     let only_reads = |&other: &Tuple| {
-                        body[other].operator == Operator::Call && unit.purity(body, other) != Purity::Impure
+                        body[other].operator == Operator::Call
+                            && unit.purity_when_repeated(body, other) != Purity::Impure
                     };
                     let writers = self.writers.of(&self.forest.loops, shape.id);
                     writers.len() <= 16 && writers.iter().all(only_reads)

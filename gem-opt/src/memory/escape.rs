@@ -3,8 +3,8 @@
 //!
 //! Cost: one walk of the routine, and a bounded number over the addresses that are derived from others.
 
-use gem_il::internal::{Block, Body, Table};
-use gem_il::{Aliasing, Operator, Tuple, Type};
+use gem_il::internal::{Block, Body, SymbolData, Table};
+use gem_il::{Aliasing, Operator, Purity, Tuple, Type};
 
 use super::alias::{Aliases, Object, allocates, slot_bit};
 use crate::context::Unit;
@@ -82,6 +82,9 @@ impl Aliases {
     fn visit_call(&mut self, unit: &Unit, body: &Body, call: Tuple) {
         let callee = body.callee(call);
         self.frame_escapes |= callee.is_some_and(|callee| unit.module.symbols[callee].attributes.returns_twice);
+        if callee.is_some_and(|callee| keeps_nothing(&unit.module.symbols[callee])) {
+            return;
+        }
         let kept = unit.call_summary(body, call).map_or(u64::MAX, |summary| summary.kept_slots);
         let named = unit.module.signatures[body[call].signature()].signature.named.is_none();
         for (slot, argument) in body.operands(call).skip(1).enumerate() {
@@ -142,6 +145,15 @@ impl Aliases {
     pub fn frame_is_private(&self) -> bool {
         !self.frame_escapes && !self.frame_leaks
     }
+}
+
+/// Whether a routine is one of the system's library that is known not to hold on to its arguments.
+#[inline]
+fn keeps_nothing(entry: &SymbolData) -> bool {
+    let attributes = &entry.attributes;
+    !entry.is_defined()
+        && (entry.name == "free" && attributes.no_raise
+            || attributes.purity == Purity::ReadsOnly && matches!(entry.name.as_str(), "strlen" | "strcmp" | "strncmp"))
 }
 
 #[inline]

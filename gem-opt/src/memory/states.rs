@@ -40,6 +40,11 @@ pub(crate) struct Cursor {
     next: State,
 }
 
+impl Cursor {
+    /// A cursor that never moves.
+    pub const NOWHERE: Cursor = Cursor { state: State(u32::MAX), next: State(u32::MAX) };
+}
+
 impl States {
     /// `visit` is shown every tuple but the phis, for callers that have more to gather.
     pub fn compute(&mut self, body: &Body, dominators: &Dominators, mut visit: impl FnMut(Tuple)) {

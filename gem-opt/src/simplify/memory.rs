@@ -120,7 +120,7 @@ impl Simplifier<'_, '_> {
 
     /// Moves the constant offsets of an access's address into the access, and gives both.
     #[inline]
-    fn absorb_offset(&mut self, access: Tuple) -> (Tuple, i64) {
+    pub(super) fn absorb_offset(&mut self, access: Tuple) -> (Tuple, i64) {
         let data = self.body[access];
         let address = &self.body[data.raw[0]];
         if address.operator == Operator::Offset

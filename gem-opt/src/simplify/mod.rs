@@ -49,6 +49,7 @@ struct Simplifier<'a, 'unit> {
     tables: &'a mut Tables,
     block: Block,
     cursor: Cursor,
+    follows_memory: bool,
     has_block_operations: bool,
     changed: Changed,
 }
@@ -63,18 +64,40 @@ enum Verdict {
 }
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
-    let (dominators, aliases) = (context.dominators(body), context.aliases(body));
+    let aliases = context.aliases(body);
+    simplify(body, context, Some(&aliases))
+}
+
+/// The same walk without following what memory holds, for about half the cost.
+pub(crate) fn fold(body: &mut Body, context: &mut Context) -> Changed {
+    simplify(body, context, None)
+}
+
+fn simplify(body: &mut Body, context: &mut Context, aliases: Option<&Aliases>) -> Changed {
+    let (dominators, no_aliases) = (context.dominators(body), Aliases::default());
     context.with_scratch(|tables: &mut Tables, context| {
-        let has_block_operations = tables.prepare(body, &dominators);
-        let (block, cursor, changed) = (Block::ENTRY, tables.states.start_of(Block::ENTRY), Changed::Nothing);
-        let (dominators, aliases) = (&*dominators, &*aliases);
-        Simplifier { body, context, dominators, aliases, tables, block, cursor, has_block_operations, changed }.walk()
+        let (follows_memory, aliases) = (aliases.is_some(), aliases.unwrap_or(&no_aliases));
+        let has_block_operations = tables.prepare(body, &dominators, follows_memory);
+        let (block, cursor, changed, dominators) = (Block::ENTRY, Cursor::NOWHERE, Changed::Nothing, &*dominators);
+        Simplifier {
+            body,
+            context,
+            dominators,
+            aliases,
+            tables,
+            block,
+            cursor,
+            follows_memory,
+            has_block_operations,
+            changed,
+        }
+        .walk()
     })
 }
 
 impl Tables {
     /// Says whether the routine copies or fills memory.
-    fn prepare(&mut self, body: &Body, dominators: &Dominators) -> bool {
+    fn prepare(&mut self, body: &Body, dominators: &Dominators, follows_memory: bool) -> bool {
         let (uses, mut count, mut has_block_operations) = (&mut self.uses, 0, false);
         uses.clear();
         uses.resize(body.tuples.len(), 0);
@@ -83,7 +106,11 @@ impl Tables {
             has_block_operations |= matches!(body[tuple].operator, Operator::CopyMemory | Operator::FillMemory);
             count += 1;
         };
-        self.states.compute(body, dominators, &mut visit);
+        if follows_memory {
+            self.states.compute(body, dominators, &mut visit);
+        } else {
+            dominators.preorder().iter().flat_map(|&block| &body[block].tuples).for_each(|&tuple| visit(tuple));
+        }
         dominators.preorder().iter().flat_map(|&block| &body[block].phis).for_each(|&phi| visit(phi));
         self.values.reset(count);
         self.facts.reset(body);
@@ -126,7 +153,10 @@ impl Simplifier<'_, '_> {
     }
 
     fn visit_block(&mut self, block: Block) {
-        (self.block, self.cursor) = (block, self.tables.states.start_of(block));
+        self.block = block;
+        if self.follows_memory {
+            self.cursor = self.tables.states.start_of(block);
+        }
         let depth = self.dominators.depth(block) as usize;
         if let Some(&mark) = self.tables.scopes.get(depth) {
             self.tables.facts.forget_since(mark);
@@ -205,6 +235,11 @@ impl Simplifier<'_, '_> {
     fn visit(&mut self, tuple: Tuple, after: Cursor, may_rewrite: bool) -> Verdict {
         self.update_operands(tuple);
         match self.body[tuple].operator {
+            Operator::Fetch | Operator::Store if !self.follows_memory => {
+                self.absorb_offset(tuple);
+                Verdict::Keep
+            }
+            Operator::Call | Operator::CompareMemory if !self.follows_memory => Verdict::Keep,
             Operator::Fetch => self.visit_fetch(tuple, may_rewrite),
             Operator::Store => self.visit_store(tuple, after.state),
             Operator::Call => self.visit_call(tuple),

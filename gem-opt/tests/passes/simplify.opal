@@ -4,6 +4,8 @@ tag1 = "long" reads {1} writes {1}
 data @constant internal = size 8 i32 [5, 6]
 data @changing = size 8 i32 [5, 6]
 routine @outside(i32)
+routine @strlen(ptr) -> i64 reads_only
+data @word internal read_only = "ab\00"
 
 routine @fires_equal_values(%x: i32, %y: i32) -> i32 {
     %a = mul %x, %y; %b = mul %y, %x; %d = sub %a, %b
@@ -35,9 +37,11 @@ routine @stays_fetch_past_call(%p: ptr) -> i32 {
 }
 routine @fires_unwritten_global() -> i32 { %v = fetch.i32 @constant+4; return %v }
 routine @stays_exported_global() -> i32 { %v = fetch.i32 @changing+4; return %v }
+routine @fires_length(%x: i64) -> i64 internal keep { %n = call @strlen(@word); return %n }
 routine @stays_volatile(%p: ptr) -> i32 { %a = fetch.i32 volatile %p; %b = fetch.i32 volatile %p; return %b }
 ; expect:
 data @constant internal
+data @word internal read_only
 routine @fires_equal_values(%p0: i32, %p1: i32) -> i32 {
 b0:
     return 0
@@ -60,4 +64,8 @@ b0:
 routine @fires_unwritten_global() -> i32 {
 b0:
     return 6
+}
+routine @fires_length(%p0: i64) -> i64 internal keep {
+b0:
+    return 2
 }
