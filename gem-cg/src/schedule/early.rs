@@ -14,7 +14,7 @@ use crate::flow::{Flow, Value, indices};
 use crate::instruction::Instruction;
 use crate::select::Selected;
 
-/// Blocks that run less often than this, for each call, are left as they are.
+/// Blocks outside loops that run less often than this, for each call, are left as they are.
 const LEAST_FREQUENCY: f32 = 0.05;
 /// A schedule that ends up over its limit is tried again with so many registers held back.
 const RESERVES: [i32; 3] = [0, 3, 8];
@@ -33,7 +33,8 @@ impl Scheduler {
         }
         self.pressure.start_routine(&selected.flow);
         for block in selected.flow.blocks.keys() {
-            if selected.flow.blocks[block].frequency >= LEAST_FREQUENCY {
+            let data = &selected.flow.blocks[block];
+            if data.loop_depth > 0 || data.frequency >= LEAST_FREQUENCY {
                 self.schedule_steps(context, selected, block);
             }
         }

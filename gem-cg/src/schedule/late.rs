@@ -9,6 +9,10 @@ use super::processor::Pipeline;
 use super::{Context, Scheduler, permute, run_from};
 use crate::Unit;
 use crate::instruction::{Form, Instruction, trait_of};
+use crate::register::RegisterSet;
+
+/// No instruction becomes more than so many, and a scratch register lives only within them.
+const LONGEST_SCRATCH_LIFE: usize = 16;
 
 /// When the model has an instruction start, counting from the top of its block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,9 +66,27 @@ impl Scheduler {
         let is_barrier =
             |instruction: &Instruction| context.is_barrier(instruction) || context.has(instruction, trait_of::IMPLICIT);
         let run = run_from(start, instructions, is_barrier);
+        // Reaching far into the frame will take a scratch register, so that must hold nothing then.
+        let written = |instruction| context.unit.target.footprint(instruction).writes;
+        let written = instructions[start.saturating_sub(LONGEST_SCRATCH_LIFE)..run.end]
+            .iter()
+            .map(written)
+            .fold(RegisterSet::EMPTY, RegisterSet::union);
+        let scratch = context
+            .unit
+            .target
+            .description()
+            .registers
+            .order
+            .map(RegisterSet::of)
+            .into_iter()
+            .fold(written, RegisterSet::without);
         self.graph.start_run();
         for place in run.clone() {
             context.add_task(&mut self.graph, &instructions[place], self.flags_are_live[place]);
+            if instructions[place].reference.is_in_frame() {
+                scratch.iter().for_each(|register| self.graph.spoil(register.0.into()));
+            }
         }
         self.graph.follow_everything();
         run

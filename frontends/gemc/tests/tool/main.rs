@@ -11,7 +11,10 @@ mod in_memory;
 mod machine_code;
 mod papers;
 mod pascal;
+mod registers;
 mod saved;
+#[cfg(feature = "aarch64")]
+mod scheduling;
 mod sources;
 
 use std::ffi::OsStr;

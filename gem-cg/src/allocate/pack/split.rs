@@ -150,8 +150,8 @@ impl Splitter {
         for segment in self.segments.iter_mut().filter(|segment| segment.entry != NOWHERE || segment.exit != NOWHERE) {
             let Segment { start, end, .. } = *segment;
             let shunned = routine.shunned(segment.is_bare);
-            let free = |range: Range<Point>| usable.without(occupancy.busy(range).union(shunned));
-            segment.free = free(start..end);
+            let usable = usable.without(shunned);
+            segment.free = usable.without(occupancy.busy(start..end));
             for (junction, points) in
                 [(segment.entry, [start, start + 1]), (segment.exit, [start.max(end - 2), end - 1])]
             {
@@ -159,6 +159,7 @@ impl Splitter {
                 *room = room.without(occupancy.busy_at(points[0]).union(occupancy.busy_at(points[1])).union(shunned));
             }
             if !segment.demands.is_empty() {
+                let free = |range| usable.without(occupancy.busy(range));
                 let mut usage = usage_of(segment, &demands[indices(&segment.demands)], free);
                 (usage.wish, usage.miss) = strongest_wish(routine, occupancy, hints_in(hints, start..end));
                 segment.usage = Some(self.usages.len() as u32);
