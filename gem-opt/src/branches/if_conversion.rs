@@ -1,11 +1,11 @@
 //! If-conversion: a branch around a little arithmetic becomes selects, which the rewrite rules turn into minima,
 //! maxima and the like. Two tests in a row become one where that leads to a select or to one range test.
 //!
-//! A branch stays if it is expected to be predictable: the program says so, or one side is cold.
+//! A branch stays if the program says that it is predictable.
 //!
 //! Cost: one walk, inner branches first.
 
-use gem_il::internal::{Block, Body, CERTAIN, Frequencies, Machine, TupleData};
+use gem_il::internal::{Block, Body, CERTAIN, Machine, TupleData};
 use gem_il::{Flags, Module, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -22,11 +22,11 @@ const MOST_TUPLES_IN_ARM: usize = 8;
 const LARGEST_JOINED: usize = 24;
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
-    let (loops, frequencies, unit) = (context.loops(body), context.frequencies(body), context.unit);
-    let converter = Converter { module: unit.module, machine: unit.machine, frequencies: &frequencies };
+    let (dominators, unit) = (context.dominators(body), context.unit);
+    let converter = Converter { module: unit.module, machine: unit.machine };
     let mut changed = Changed::Nothing;
-    for &block in loops.order().iter().rev() {
-        while body.is_live(block) && converter.is_unpredictable(body, block) {
+    for &block in dominators.reverse_postorder().iter().rev() {
+        while body.is_live(block) && is_unpredictable(body, block) {
             let position = body[body.terminator(block)].position;
             if let Some(diamond) = converter.diamond(body, block) {
                 context.remark(body, position, || "replaced a branch by a select".into());
@@ -106,7 +106,6 @@ struct Diamond {
 struct Converter<'a> {
     module: &'a Module,
     machine: &'a dyn Machine,
-    frequencies: &'a Frequencies,
 }
 
 /// The tuples of a block without its terminator.
@@ -137,15 +136,13 @@ fn is_modest_merge(body: &Body, merge: Block) -> bool {
     body[merge].predecessors.len() <= 64 && body[merge].phis.len() <= 32
 }
 
-impl Converter<'_> {
-    fn is_unpredictable(&self, body: &Body, block: Block) -> bool {
-        let branch = &body[body.terminator(block)];
-        let doomed = || body[block].successors.iter().filter(|&&next| self.frequencies.is_doomed(next)).count();
-        branch.operator == Operator::Branch
-            && (branch.immediate == 0 || branch.immediate.min(CERTAIN - branch.immediate) > PREDICTABLE)
-            && doomed() != 1
-    }
+fn is_unpredictable(body: &Body, block: Block) -> bool {
+    let branch = &body[body.terminator(block)];
+    branch.operator == Operator::Branch
+        && (branch.immediate == 0 || branch.immediate.min(CERTAIN - branch.immediate) > PREDICTABLE)
+}
 
+impl Converter<'_> {
     /// The work that is worth doing in vain: what a branch costs if it is mispredicted every third time.
     fn budget(&self) -> u32 {
         self.machine.misprediction_cost() / 3 + 2
@@ -212,7 +209,7 @@ impl Converter<'_> {
     fn can_flatten(&self, body: &Body, block: Block, side: usize) -> Option<()> {
         let (second, common) = (body[block].successors[side], body[block].successors[1 - side]);
         (shares_successor(body, second, common)
-            && self.is_unpredictable(body, second)
+            && is_unpredictable(body, second)
             && can_join(body, block, second, common))
         .then_some(())?;
         let target = body[second].successors[1 - body.successor_index(second, common)];

@@ -18,6 +18,7 @@ const MOST_ACCESSES: usize = 8;
 /// The routines that block operations become calls of.
 const BLOCK_ROUTINES: [&str; 4] = ["memset", "memcpy", "memmove", "bzero"];
 
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
 enum Source {
     Byte(Tuple),
     Memory { fetch: Tuple, addresses: Recurrence, may_overlap: bool },

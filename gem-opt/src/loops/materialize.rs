@@ -44,10 +44,11 @@ fn share_in_block(body: &mut Body, machine: &dyn Machine, block: Block) -> Chang
             {
                 continue;
             }
-            let Some(&(_, first, first_place)) = seen.iter().find(|known| known.0 == constant) else {
-                seen.extend((seen.len() < MOST_BOUND).then_some((constant, user, place)));
-                continue;
-            };
+            let known = seen.iter().find(|known| known.0 == constant).copied();
+            seen.extend((known.is_none() && seen.len() < MOST_BOUND).then_some((constant, user, place)));
+            // Each access through an offset takes it apart again, so that counts as several uses.
+            let indexed = (body[user].operator == Operator::Offset && place == 0).then_some((constant, user, place));
+            let Some((_, first, first_place)) = known.or(indexed) else { continue };
             if body.operand(first, first_place) == constant {
                 let bound = body.create(
                     TupleData::new(Operator::Materialize, body[constant].ty, &[constant]).at(body[first].position),

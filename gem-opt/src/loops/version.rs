@@ -31,6 +31,7 @@ const DEEPEST_CONDITION: u32 = 7;
 
 /// A part of a check's condition that can be tested before the loop.
 #[derive(Clone, Copy)]
+#[expect(clippy::large_enum_variant, reason = "most tests are of the large kind")]
 enum Test {
     Invariant(Tuple),
     /// `predicate` must have the value `wanted`, and only its operand number `side` varies.

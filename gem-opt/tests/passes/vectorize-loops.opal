@@ -117,6 +117,16 @@ loop: %i = phi.i64 start: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_saturated_bytes(%p: no_alias ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
+    %pi = offset %p, %i; %qi = offset %q, %i; %a = fetch.i8 %pi; %b = fetch.i8 %qi; %n8 = not %b; %c = zext.i32 %a; %d = zext.i32 %n8
+    %sum = add %c, %d; %e = min %sum, 255; %byte = trunc.i8 %e; store %pi, %byte
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @stays_float_sum(%p: ptr, %n: i64) -> f32 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -251,45 +261,40 @@ b1:
 b2:
     jump b3
 b3:
-    %3 = phi.i64 b2: 0, b3: %17
+    %3 = phi.i64 b2: 0, b3: %12
     %4 = offset %p1, %3
     %5 = fetch.i8x16 %4
     %6 = fetch.i8x16 %4+4
     %7 = offset %p0, %3
-    %8 = uwiden.i16x8 %5, 0
-    %9 = uwiden.i16x8 %5, 1
-    %10 = uwiden.i16x8 %6, 0
-    %11 = uwiden.i16x8 %6, 1
-    %12 = add %8, %10
-    %13 = add %9, %11
-    %14 = ushr %12, [1, 1, 1, 1, 1, 1, 1, 1]
-    %15 = ushr %13, [1, 1, 1, 1, 1, 1, 1, 1]
-    %16 = usaturate.i8x16 %14, %15
-    store %7, %16
-    %17 = add nsw nuw %3, 16
-    %18 = ne %17, %1
-    branch %18, b3, b4
+    %8 = and %5, %6
+    %9 = xor %5, %6
+    %10 = ushr %9, [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]
+    %11 = add %8, %10
+    store %7, %11
+    %12 = add nsw nuw %3, 16
+    %13 = ne %12, %1
+    branch %13, b3, b4
 b4:
-    %19 = eq %1, %p2
-    branch %19, b7, b5 chance 5000
+    %14 = eq %1, %p2
+    branch %14, b7, b5 chance 5000
 b5:
-    %20 = phi.i64 b1: 0, b4: %1
+    %15 = phi.i64 b1: 0, b4: %1
     jump b6
 b6:
-    %21 = phi.i64 b5: %20, b6: %31
-    %22 = offset %p0, %21
-    %23 = offset %p1, %21
-    %24 = fetch.i8 %23
-    %25 = fetch.i8 %23+4
-    %26 = zext.i32 %24
-    %27 = zext.i32 %25
-    %28 = add %26, %27
-    %29 = ushr %28, 1
-    %30 = trunc.i8 %29
-    store %22, %30
-    %31 = add nsw %21, 1
-    %32 = lt %31, %p2
-    branch %32, b6, b7 chance 5000
+    %16 = phi.i64 b5: %15, b6: %26
+    %17 = offset %p0, %16
+    %18 = offset %p1, %16
+    %19 = fetch.i8 %18
+    %20 = fetch.i8 %18+4
+    %21 = zext.i32 %19
+    %22 = zext.i32 %20
+    %23 = add %21, %22
+    %24 = ushr %23, 1
+    %25 = trunc.i8 %24
+    store %17, %25
+    %26 = add nsw %16, 1
+    %27 = lt %26, %p2
+    branch %27, b6, b7 chance 5000
 b7:
     return
 b8:
@@ -780,6 +785,57 @@ b7:
 b8:
     return
 }
+routine @fires_saturated_bytes(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b8
+b1:
+    %1 = and %p2, -16
+    %2 = ne %1, 0
+    branch %2, b2, b5 chance 9375
+b2:
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %12
+    %4 = offset %p0, %3
+    %5 = fetch.i8x16 %4
+    %6 = offset %p1, %3
+    %7 = fetch.i8x16 %6
+    %8 = not %7
+    %9 = not %8
+    %10 = umin %5, %9
+    %11 = add %10, %8
+    store %4, %11
+    %12 = add nsw nuw %3, 16
+    %13 = ne %12, %1
+    branch %13, b3, b4
+b4:
+    %14 = eq %1, %p2
+    branch %14, b7, b5 chance 5000
+b5:
+    %15 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %16 = phi.i64 b5: %15, b6: %27
+    %17 = offset %p0, %16
+    %18 = offset %p1, %16
+    %19 = fetch.i8 %17
+    %20 = fetch.i8 %18
+    %21 = not %20
+    %22 = zext.i32 %19
+    %23 = zext.i32 %21
+    %24 = add %22, %23
+    %25 = min %24, 255
+    %26 = trunc.i8 %25
+    store %17, %26
+    %27 = add nsw %16, 1
+    %28 = lt %27, %p2
+    branch %28, b6, b7 chance 5000
+b7:
+    return
+b8:
+    return
+}
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
@@ -792,5 +848,6 @@ b8:
 ; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
 ; vectorize-loops, line 0: did not vectorize a loop: an access is not consecutive
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: did not vectorize a loop: each iteration needs a value of the one before
 ; vectorize-loops, line 0: did not vectorize a loop: an iteration may use memory that a near one writes

@@ -37,6 +37,60 @@ pub(super) fn equivalent(body: &mut Body, tuple: Tuple, first: Interval) -> Opti
     Some(sketch.made)
 }
 
+/// A result of two bytes that fits a byte, though the way to it does not.
+#[derive(Clone, Copy)]
+pub(super) enum ByteIdiom {
+    Distance,
+    SaturatedSum,
+    SaturatedDifference,
+    MeanRoundedDown,
+    MeanRoundedUp,
+}
+
+/// The idiom that a tuple is, if the two values turn out to be unsigned bytes.
+pub(super) fn byte_idiom(body: &Body, tuple: Tuple) -> Option<(ByteIdiom, [Tuple; 2])> {
+    use Operator::*;
+    (body[tuple].ty == Type::I32).then_some(())?;
+    let literal = |of: Tuple| body.operands(of).nth(1).and_then(|operand| body.integer_value(operand));
+    let inner = body.operands(tuple).next()?;
+    let (idiom, combined) = match (body[tuple].operator, body[inner].operator, literal(tuple)) {
+        (Abs, Sub, _) => (ByteIdiom::Distance, inner),
+        (Min, Add, Some(255)) => (ByteIdiom::SaturatedSum, inner),
+        (Max, Sub, Some(0)) => (ByteIdiom::SaturatedDifference, inner),
+        (ShiftRight | UnsignedShiftRight, Add, Some(1)) => match body.operand(inner, 0) {
+            sum if body[sum].operator == Add && literal(inner) == Some(1) => (ByteIdiom::MeanRoundedUp, sum),
+            _ => (ByteIdiom::MeanRoundedDown, inner),
+        },
+        _ => return None,
+    };
+    Some((idiom, [0, 1].map(|side| body.operand(combined, side))))
+}
+
+/// The tuples of an expression for the idiom that stays within bytes, the root last.
+pub(super) fn in_bytes(body: &mut Body, tuple: Tuple, idiom: ByteIdiom, pair: [Tuple; 2]) -> Vec<Tuple> {
+    use Operator::*;
+    let mut sketch = Sketch { body, model: tuple, made: Vec::new() };
+    let [left, right] = pair.map(|side| sketch.make(Truncate, Type::I8, &[side]));
+    let one = sketch.body.integer(Type::I8, 1);
+    let mut byte = |operator, operands: &[Tuple]| sketch.make(operator, Type::I8, operands);
+    let (operator, operands) = match idiom {
+        ByteIdiom::Distance => (Sub, [byte(UnsignedMax, &[left, right]), byte(UnsignedMin, &[left, right])]),
+        ByteIdiom::SaturatedDifference => (Sub, [byte(UnsignedMax, &[left, right]), right]),
+        ByteIdiom::SaturatedSum => {
+            let room = byte(Not, &[right]);
+            (Add, [byte(UnsignedMin, &[left, room]), right])
+        }
+        ByteIdiom::MeanRoundedDown | ByteIdiom::MeanRoundedUp => {
+            let unshared = byte(Xor, &[left, right]);
+            let (operator, shared) = if matches!(idiom, ByteIdiom::MeanRoundedUp) { (Sub, Or) } else { (Add, And) };
+            (operator, [byte(shared, &[left, right]), byte(UnsignedShiftRight, &[unshared, one])])
+        }
+    };
+    let result = byte(operator, &operands);
+    sketch.make(ZeroExtend, Type::I32, &[result]);
+    sketch.made
+}
+
 impl Sketch<'_> {
     fn make(&mut self, operator: Operator, ty: Type, operands: &[Tuple]) -> Tuple {
         let tuple = self.body.create(TupleData::new(operator, ty, operands));

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::access::Access;
-use super::equivalents::equivalent;
+use super::equivalents::{byte_idiom, equivalent, in_bytes};
 use super::vectors::{Parts, Vectors, lane_of};
 use crate::fold::Emitter;
 use crate::loops::induction::{Inductions, View};
@@ -24,7 +24,7 @@ const DEEPEST: u32 = 200;
 #[derive(Clone, Copy)]
 struct Extent {
     interval: Interval,
-    /// The size of the widest fetch or phi that it is computed from.
+    /// The size of the widest fetch, phi or comparison that it is computed from.
     source_size: u32,
 }
 
@@ -68,7 +68,14 @@ impl<'a, 'b> Lanes<'a, 'b> {
             if lanes.vectors.body[tuple].operator.is_pure() {
                 lanes.measure(tuple);
                 let first = lanes.extent(lanes.vectors.body.operand(tuple, 0)).interval;
-                for part in equivalent(lanes.vectors.body, tuple, first).into_iter().flatten() {
+                let are_bytes = |pair: &[Tuple; 2]| {
+                    lanes.fit_natively(pair, Type::I8).is_some() && pair.iter().all(|&side| lanes.is_natural(side))
+                };
+                let parts = match byte_idiom(lanes.vectors.body, tuple).filter(|(_, pair)| are_bytes(pair)) {
+                    Some((idiom, pair)) => Some(in_bytes(lanes.vectors.body, tuple, idiom, pair)),
+                    None => equivalent(lanes.vectors.body, tuple, first),
+                };
+                for part in parts.into_iter().flatten() {
                     lanes.measure(part);
                     lanes.equivalents.insert(tuple, part);
                 }
@@ -84,7 +91,15 @@ impl<'a, 'b> Lanes<'a, 'b> {
             false => Interval::ALL,
         };
         let source_size = body.operands(tuple).map(|operand| self.extent(operand).source_size).max().unwrap_or(0);
-        self.extents.insert(tuple, Extent { interval, source_size });
+        let operands: Parts = body.operands(tuple).collect();
+        let fitting =
+            [Type::I8, Type::I16, Type::I32].into_iter().find(|&lane| self.extension_from(&operands, lane).is_some());
+        let needed = if body[tuple].operator.is_comparison() {
+            fitting.map_or(8, Type::size).min(body[operands[0]].ty.size())
+        } else {
+            0
+        };
+        self.extents.insert(tuple, Extent { interval, source_size: source_size.max(needed) });
     }
 
     fn extent(&self, value: Tuple) -> Extent {
