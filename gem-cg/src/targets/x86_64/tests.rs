@@ -36,7 +36,8 @@ fn sizes(form: Form) -> &'static [u8] {
 
 fn regular_samples(form: Form, size: u8, out: &mut Vec<Instruction>) {
     let (row, name) = (row(form), row(form).name);
-    let only_memory = has(form, STORES) || name.starts_with("lea") || name.starts_with('f');
+    let only_memory =
+        has(form, STORES) || name.starts_with("lea") || name.starts_with("prefetch") || name.starts_with('f');
     let only_registers = matches!(form, BT | BTS | BTR | BTC | MOVD_IN | MOVD_OUT)
         || row.shape == Shape::InOpcode
         || name.contains("hl") && name.starts_with("mov")
