@@ -147,6 +147,8 @@ pub struct Flow {
     pub reserved: RegisterSet,
     /// No two values may share a slot, because a call can return twice.
     pub distinct_slots: bool,
+    /// A move counts for its size more than for how often it runs.
+    pub prefers_small: bool,
     /// The values whose whereabouts a debugger wants. They must not change the allocation.
     pub watched: Vec<Value>,
 }

@@ -41,7 +41,7 @@ const PLAIN: Facts = Facts { is_step: false, is_used: false, step: Tuple::NONE, 
 
 /// The operands of a sum with a small literal.
 #[inline]
-fn as_offset(body: &Body, tuple: Tuple) -> Option<(Tuple, i64)> {
+pub(super) fn as_offset(body: &Body, tuple: Tuple) -> Option<(Tuple, i64)> {
     let data = &body[tuple];
     let literal = if data.operator == Operator::Add { body.integer_value(data.raw[1])? } else { return None };
     i16::try_from(literal).is_ok().then_some((data.raw[0], literal))

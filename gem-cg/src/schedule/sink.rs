@@ -4,9 +4,15 @@
 //!
 //! Cost: linear; an instruction moves once, and not far.
 
+use std::ops::Range;
+
+use gem_il::internal::{AddressBase, AddressMode};
+use gem_il::{Operator, Tuple};
+
+use super::rebase::as_offset;
 use super::{Context, Scheduler};
 use crate::flow::{Affinity, Constraint, Flow, Operand, Origin, Role, Value, indices};
-use crate::instruction::{Instruction, trait_of};
+use crate::instruction::{Instruction, field, trait_of};
 use crate::select::Selected;
 
 const FURTHEST: usize = 24;
@@ -15,6 +21,9 @@ impl Scheduler {
     pub(super) fn sink_updates(&mut self, context: &Context, Selected { flow, instructions, .. }: &mut Selected) {
         for block in flow.blocks.keys() {
             let steps = indices(&flow.blocks[block].steps);
+            if steps.len() > 2 && instructions[steps.end - 2].has_memory {
+                self.rebase_comparison(context, flow, &mut instructions[steps.end - 2], steps.start..steps.end - 2);
+            }
             let mut step = steps.start;
             while step < steps.end {
                 if let Some(distance) = self.delay_of(context, flow, &instructions[step..steps.end], step) {
@@ -28,6 +37,35 @@ impl Scheduler {
                 }
             }
         }
+    }
+
+    /// Nothing can be delayed past the comparison that ends a block. If that reads memory through a pointer that one of the
+    /// steps `before` it has advanced, it takes the new pointer.
+    fn rebase_comparison(
+        &mut self,
+        context: &Context,
+        flow: &mut Flow,
+        test: &mut Instruction,
+        before: Range<usize>,
+    ) -> Option<()> {
+        let access = context.body.tuples.get(test.access).filter(|_| context.has(test, trait_of::WRITES_FLAGS))?;
+        let base = indices(&flow.steps[before.end].operands)
+            .find(|&at| usize::from(flow.operands[at].field) == field::BASE)?;
+        let old = flow.operands[base].value;
+        let (new, by) = before.rev().take(FURTHEST).find_map(|step| {
+            let new = flow.operands_of(step).first().filter(|operand| operand.role == Role::Definition)?.value;
+            // Each tuple has the value with its own number.
+            context.body.tuples.get(Tuple(new.0)).filter(|sum| sum.ty.size() == 8 && self.values[new].feeds_phi)?;
+            as_offset(context.body, Tuple(new.0)).filter(|(from, _)| from.0 == old.0).map(|(_, by)| (new, by))
+        })?;
+        let displacement = test.displacement.checked_sub(by as i32)?;
+        let mode = AddressMode { base: AddressBase::Register, scale: 0, offset: displacement.into() };
+        if access.operator == Operator::Fetch && context.unit.target.is_legal_address(access.ty, mode) {
+            (flow.operands[base].value, test.displacement) = (new, displacement);
+            self.values[old].uses -= 1;
+            self.values[new].uses += 1;
+        }
+        Some(())
     }
 
     /// How many steps had better come before `step`, whose instruction is the first of the `rest` of its block.

@@ -95,6 +95,7 @@ impl Selector<'_> {
         if !partly_preserved.is_empty() && flow.operands.iter().any(|operand| flow.values[operand.value].size > 8) {
             flow.reserved = flow.reserved.union(partly_preserved);
         }
+        flow.prefers_small = settings.prefer_small;
         flow.distinct_slots = self.lowered.has_call_that_returns_twice;
 
         bound_values.clear();

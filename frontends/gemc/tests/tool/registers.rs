@@ -77,3 +77,16 @@ fn values_that_are_never_live_at_once_share_a_slot() {
     stores.dedup();
     assert_eq!(stores.len(), 1, "{lines:#?}");
 }
+
+#[test]
+fn an_old_pointer_that_is_wanted_after_its_loop_takes_no_copy() {
+    let lines = optimized(
+        "int skip(const char *text) {
+             const char *last;
+             do last = text, text += 3; while (*text);
+             return last[0] + last[1];
+         }",
+    );
+    let (_, body) = tight_loops(&lines).next().unwrap();
+    assert!(!body.iter().any(|line| is_copy(line)), "{lines:#?}");
+}

@@ -28,6 +28,7 @@ pub const NOWHERE: Junction = Junction(0);
 
 /// Added to every frequency, so that an instruction costs something even where it never runs.
 const SIZE_COST: f32 = 0.002;
+const SMALL_SIZE_COST: f32 = 1.0;
 /// A path past many early exits runs more often than the product of their estimates says.
 const DOUBT: f32 = 0.2;
 const LOOP_CAUTION: f32 = 4.0;
@@ -87,9 +88,10 @@ impl Chart {
         self.blocks.clear();
         self.block_at.clear();
         self.calls_before.clear();
+        let size_cost = if flow.prefers_small { SMALL_SIZE_COST } else { SIZE_COST };
         let mut calls = 0.0;
         for (block, data) in flow.blocks.iter() {
-            let frequency = data.frequency + DOUBT * data.frequency.min(1.0).sqrt() + SIZE_COST;
+            let frequency = data.frequency + DOUBT * data.frequency.min(1.0).sqrt() + size_cost;
             let mut has_call = false;
             self.calls_before.push(calls);
             for step in &flow.steps[indices(&data.steps)] {

@@ -32,6 +32,7 @@ pub fn random_flow(seed: u64) -> Flow {
     let mut generator = Generator { state: seed, flow: Flow::default(), available: Vec::new(), reach: 0 };
     generator.reach = 2 + generator.below(40);
     generator.flow.distinct_slots = generator.below(10) == 0;
+    generator.flow.prefers_small = seed.is_multiple_of(5);
     generator.flow.reserved = RegisterSet((seed & 1) << 8);
     let successors = generator.graph(1 + seed as usize % 30);
     generator.lay_out(&split_critical_edges(&successors));
