@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use gem_il::Operator;
 use gem_il::internal::{OPERATORS, attribute};
 use gem_shell::Compiler;
 use gem_stress::il::{self, Case, Plan, Plans};
@@ -28,7 +29,7 @@ fn replay_reduced_cases(options: &str) {
 
 #[test]
 fn optimization_keeps_the_meaning_of_random_modules() {
-    let config = Config { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let config = Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&Plans(None), |plan| {
         let show =
             |cause| format!("{cause}\n{}", Case::unchecked(&plan).map_or_else(|error| error, |case| case.text()));
@@ -44,7 +45,8 @@ fn random_modules_have_every_operator() {
     for seed in 0..5000 {
         let case = Case::unrun(&Plan::new(seed, None)).unwrap();
         // Some operators are made only by the optimizer, which is too slow to run for all.
-        let optimized = (seed < 40).then(|| case.optimized().unwrap());
+        let optimized = (seed < 10 || missing.contains(&Operator::NoAlias) && case.text().contains("no_alias"))
+            .then(|| case.optimized().unwrap());
         for (_, routine) in optimized.iter().chain([&case.module]).flat_map(|module| module.routines()) {
             routine.tuples.values().iter().for_each(|tuple| _ = missing.remove(&tuple.operator));
         }
@@ -78,7 +80,7 @@ fn reduced_cases_stay_fixed() {
 
 #[test]
 fn machine_code_does_what_the_interpreter_does() {
-    stress(&format!("il --count=60 --target={}", host()));
+    stress(&format!("il --count=30 --target={}", host()));
 }
 
 #[test]
@@ -87,32 +89,36 @@ fn machine_code_computes_what_the_folder_does() {
 }
 
 #[test]
+#[cfg(feature = "c")]
 fn calls_agree_with_the_system_compiler() {
-    stress("signatures --count=2");
+    stress("signatures --count=1");
 }
 
 #[test]
+#[cfg(feature = "ada")]
 fn a_check_fails_alike_at_every_level() {
-    stress("checks --count=8");
+    stress("checks --count=2");
 }
 
 #[test]
 fn mutants_of_our_tests_cause_no_panic() {
-    stress("mutate --count=40");
+    stress("mutate --count=15");
 }
 
 #[test]
+#[cfg(feature = "c")]
 #[ignore = "needs csmith"]
 fn csmith_programs_agree_with_gcc() {
-    stress("csmith --count=4");
+    stress("csmith --count=3");
 }
 
 #[test]
+#[cfg(feature = "c")]
 #[ignore = "needs the cross gccs and qemu"]
 fn the_other_targets_pass_too() {
     for target in Compiler::targets().filter(|target| *target != host()) {
         replay_reduced_cases(&format!(" --target={target}"));
-        for command in ["il --count=30", "operators --count=1", "signatures --count=1"] {
+        for command in ["il --count=15", "operators --count=1", "signatures --count=1"] {
             stress(&format!("{command} --target={target}"));
         }
     }

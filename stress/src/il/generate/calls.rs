@@ -297,7 +297,9 @@ impl Generator<'_, '_, '_> {
                 Passing::Array(family) => self.pointer(family, false, dice),
                 Passing::NoAlias(family) => {
                     let array = self.choose(Kind::Private, family, &mut dice);
-                    self.address(array)
+                    // Of a local that it can see, the optimizer knows as much without the promise.
+                    let address = self.address(array);
+                    if dice.chance(60) { self.builder.opaque(address) } else { address }
                 }
                 Passing::Record(layout) => {
                     let record = self.choose(Kind::Record(layout), RAW, &mut dice);

@@ -49,6 +49,10 @@ impl Generator<'_, '_, '_> {
             }
             8..10 if self.has(Calls) => return self.call_statement(dice),
             10 if self.has(Pointers) => self.assign_pointer(dice),
+            11 if self.has(Oddities) && dice.chance(30) => {
+                let address = self.pointer(self.family(&mut dice), false, dice.child(2));
+                self.builder.prefetch(address);
+            }
             11 if self.has(Blocks) => self.block_operation(dice.child(2)),
             12 if self.has(Atomics) => self.atomic(dice),
             12 if self.has(RawMemory) => {
