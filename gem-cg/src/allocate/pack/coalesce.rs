@@ -10,6 +10,7 @@ use gem_il::internal::{Block, Table};
 use super::chart::{Chart, Point, point_of};
 use super::lifetime::{Lifetimes, Span, phi_feeds};
 use crate::flow::{Affinity, Constraint, Flow, Operand, Origin, Role, Value};
+use crate::register::Register;
 
 /// The most spans in a web, which bounds the cost of inserting one.
 const LARGEST_WEB: usize = 16_384;
@@ -31,6 +32,10 @@ struct Member {
     list: Option<u32>,
     /// The phi that it may be computed from in place, by two-address instructions.
     source_phi: Value,
+    /// Likewise the fixed register that it may be computed from.
+    source_register: Register,
+    /// For a leader, a fixed register that one of its values is read from.
+    destination: Register,
 }
 
 #[derive(Default)]
@@ -64,7 +69,13 @@ pub fn tied_sources<'a>(
 impl Coalescer {
     pub fn run(&mut self, flow: &Flow, chart: &Chart, lifetimes: &Lifetimes) {
         self.members.clear();
-        let alone = flow.values.keys().map(|parent| Member { parent, list: None, source_phi: Value::NONE });
+        let alone = flow.values.keys().map(|parent| Member {
+            parent,
+            list: None,
+            source_phi: Value::NONE,
+            source_register: lifetimes.of[parent].born_in,
+            destination: Register::NONE,
+        });
         self.members.entries_mut().extend(alone);
         self.idle_lists.clear();
         self.idle_lists.extend(0..self.lists.len() as u32);
@@ -98,6 +109,11 @@ impl Coalescer {
         }
         for step in flow.blocks[block].steps.clone() {
             let (affinity, operands) = (flow.steps[step as usize].affinity, flow.operands_of(step as usize));
+            for operand in operands.iter().filter(|operand| operand.role.is_use()) {
+                if let Constraint::Fixed(register) = operand.constraint {
+                    self.members[operand.value].destination = register;
+                }
+            }
             if !matches!(affinity, Affinity::First | Affinity::Either) || !operands.first().is_some_and(is_free) {
                 continue;
             }
@@ -107,6 +123,9 @@ impl Coalescer {
                 sources.filter(|source| is_free(source) && flow.values[source.value].class == flow.values[value].class);
             for (partner, source) in partners.iter_mut().zip(sources) {
                 *partner = source.value;
+                if self.members[value].source_register == Register::NONE {
+                    self.members[value].source_register = self.members[source.value].source_register;
+                }
                 self.members[value].source_phi =
                     self.members[value].source_phi.min(self.members[source.value].source_phi);
             }
@@ -121,10 +140,12 @@ impl Coalescer {
 
     /// How likely it is that joining `partner` to a web saves further copies.
     fn kinship(&mut self, partner: Value, leader: Value) -> u8 {
-        let source_phi = self.members[partner].source_phi;
+        let Member { source_phi, source_register, .. } = self.members[partner];
         match source_phi {
             _ if self.leader(partner) == leader => 2,
-            Value::NONE => 0,
+            Value::NONE => {
+                u8::from(source_register != Register::NONE && source_register == self.members[leader].destination)
+            }
             phi => u8::from(self.leader(phi) == leader),
         }
     }
@@ -159,6 +180,7 @@ impl Coalescer {
             return false;
         }
         let [small, large] = pair;
+        self.members[large].destination = self.members[large].destination.min(self.members[small].destination);
         let mut moving = std::mem::take(&mut self.moving);
         moving.clear();
         moving.extend_from_slice(self.spans(lifetimes, small));
