@@ -1,4 +1,4 @@
-//! Cranelift at `opt_level=speed`, with its contexts reused and its verifier off.
+//! Cranelift at `opt_level=speed`, with its contexts reused.
 
 use crate::routine::{BackEnd, Emitter, Operation, Routine, emit};
 use cranelift_codegen::Context;
@@ -15,8 +15,9 @@ struct Cranelift {
     scratch: FunctionBuilderContext,
 }
 
-pub fn back_end() -> impl BackEnd {
-    let flags = [("opt_level", "speed"), ("enable_verifier", "false")];
+/// Its verifier is on by default.
+pub fn back_end(verifies: bool) -> impl BackEnd {
+    let flags = [("opt_level", "speed"), ("enable_verifier", if verifies { "true" } else { "false" })];
     let module = JITModule::new(JITBuilder::with_flags(&flags, default_libcall_names()).unwrap());
     Cranelift { context: module.make_context(), module, scratch: FunctionBuilderContext::new() }
 }

@@ -1,10 +1,10 @@
-//! GEM at `-O2`.
+//! GEM, which always verifies its input.
 
 use crate::routine::{BackEnd, Emitter, Operation, Routine, emit};
 use gem_shell::{Builder, Comparison, Compiler, Jit, Label, Level, Linkage, Local, Operator, Signature, Tuple, Type};
 
-pub fn back_end() -> impl BackEnd {
-    Jit::new(Compiler::host().unwrap().level(Level::O2)).unwrap()
+pub fn back_end(level: Level) -> impl BackEnd {
+    Jit::new(Compiler::host().unwrap().level(level)).unwrap()
 }
 
 impl BackEnd for Jit {

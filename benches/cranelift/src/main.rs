@@ -14,9 +14,13 @@ fn main() {
     let turns = std::env::args().nth(1).map_or(2001, |count| count.parse().expect("a number of turns"));
     let mut back_ends: Vec<(&str, Box<dyn BackEnd>, Vec<_>)> = vec![
         #[cfg(feature = "gem")]
-        ("GEM", Box::new(gem::back_end()), Vec::new()),
+        ("GEM -O2", Box::new(gem::back_end(gem_shell::Level::O2)), Vec::new()),
         #[cfg(feature = "cranelift")]
-        ("Cranelift", Box::new(cranelift::back_end()), Vec::new()),
+        ("Cranelift", Box::new(cranelift::back_end(true)), Vec::new()),
+        #[cfg(feature = "gem")]
+        ("GEM -O1", Box::new(gem::back_end(gem_shell::Level::O1)), Vec::new()),
+        #[cfg(feature = "cranelift")]
+        ("Cranelift, no verifier", Box::new(cranelift::back_end(false)), Vec::new()),
     ];
     let mut agreed = None;
     for turn in 0..turns {
@@ -32,6 +36,6 @@ fn main() {
     }
     for (name, _, mut times) in back_ends {
         times.sort();
-        println!("{name:10} {:7.1} µs", times[turns / 2].as_secs_f64() * 1e6);
+        println!("{name:22} {:7.1} µs", times[turns / 2].as_secs_f64() * 1e6);
     }
 }

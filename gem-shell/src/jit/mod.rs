@@ -251,6 +251,13 @@ impl Jit {
     }
 }
 
+impl Drop for Jit {
+    fn drop(&mut self) {
+        // The unwinder searches for a table from the newest one on, so the other order would take quadratic time.
+        while self.modules.pop_last().is_some() {}
+    }
+}
+
 impl std::fmt::Debug for Jit {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         out.debug_struct("Jit").field("compiler", &self.compiler).field("modules", &self.modules.keys()).finish()

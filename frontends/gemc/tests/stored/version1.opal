@@ -12,7 +12,6 @@ tag5 = "i64 variables" oracle 1 reads {17} writes {17}
 tag6 = "ptr variables" oracle 1 reads {18} writes {18}
 tag7 = "bit-fields" oracle 1 reads {19} writes {19}
 tag8 = "the member `high`" oracle 1 reads {20} writes {20}
-tag9 = "i8 variables" oracle 1 reads {21} writes {21}
 unit0 = file0 language 9
 unit1 = file1 language 29
 type0 = incomplete ""
@@ -165,7 +164,7 @@ b3:
     %44 = sub nsw %43, 1 at file1:18:5
     %45 = sext.i64 %44 at file1:18:5
     %46 = offset %42, %45 at file1:18:5
-    %47 = fetch.i8 %46 tag9 at file1:18:5
+    %47 = fetch.i8 %46 at file1:18:5
     %48 = zext.i32 %47 at file1:18:5
     %49 = call @sum(2, %41, %48) as (i32, ..., i32, i32) -> i64 at file1:18:68
     %50 = fetch.i32 @calls tag4 at file1:18:68
