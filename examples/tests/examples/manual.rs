@@ -20,7 +20,8 @@ fn the_tutorial_quotes_the_examples() {
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
     let files = ["src/pebble", "src/bin"].into_iter().flat_map(|folder| fs::read_dir(in_crate(folder)).unwrap());
     let sources: String = files.map(|file| squeezed(&fs::read_to_string(file.unwrap().path()).unwrap())).collect();
-    for quotation in code_blocks(&page("tutorial.md"), "rust,ignore") {
+    // Blocks marked `rs` are quotations; those marked `rust` are whole programs, and run as doctests.
+    for quotation in code_blocks(&page("tutorial.md"), "rs") {
         assert!(sources.contains(&squeezed(quotation)), "this is no longer in the examples:\n{quotation}");
     }
 }
