@@ -115,7 +115,8 @@ procedure Dispatch is
          if Is_Free (Who) then
             Is_Free (Who) := False;
             Insert (Agenda, (Kind => Arrival, Where => Job.Target, Who => Who,
-                             Time => Job.Time + Travel_Time (Couriers (Who), Job.Where) + Travel_Time (Job.Where, Job.Target)));
+                             Time => Job.Time + Travel_Time (Couriers (Who), Job.Where)
+                               + Travel_Time (Job.Where, Job.Target)));
             return;
          end if;
       end loop;

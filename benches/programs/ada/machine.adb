@@ -85,8 +85,8 @@ procedure Machine is
    Sieve : constant Program :=
      ((Store, 0), (Push, 4), (Store, 1), (Load, 1), (Load, 0), +Less, (Jump_If_Zero, 32), (Load, 1), +Fetch,
       (Jump_If_Zero, 15), (Load, 1), (Push, 1), +Add, (Store, 1), (Jump, 3), (Load, 3), (Push, 1), +Add, (Store, 3),
-      (Load, 1), +Duplicate, (Store, 2), (Load, 0), +Less, (Jump_If_Zero, 10), (Load, 2), (Put, 1), (Load, 2), (Load, 1),
-      +Add, (Jump, 20), +Halt, (Load, 3), +Halt);
+      (Load, 1), +Duplicate, (Store, 2), (Load, 0), +Less, (Jump_If_Zero, 10), (Load, 2), (Put, 1), (Load, 2),
+      (Load, 1), +Add, (Jump, 20), +Halt, (Load, 3), +Halt);
 
    Faulty : constant Program := (+Duplicate, +Multiply, (Push, 0), +Divide, +Halt);
 begin

@@ -4,7 +4,8 @@ procedure Queens is
    type Flags is array (Integer range <>) of Boolean;
    type Placement is array (1 .. 8) of Integer;
 
-   procedure Try (Column : Integer; Done : out Boolean; Rows, Rising, Falling : in out Flags; Board : in out Placement) is
+   procedure Try (Column : Integer; Done : out Boolean; Rows, Rising, Falling : in out Flags;
+     Board : in out Placement) is
       Row : Integer := 0;
    begin
       Done := False;

@@ -318,7 +318,7 @@ package Ada.Text_IO is
          pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Whole_Number);
-         Item := Num'Value (From (From'First .. Last));
+         Item := Num'Value (From (Files.Token_Start (From) .. Last));
       exception
          when Constraint_Error => raise Data_Error with "bad input: " & From;
       end Get;
@@ -337,7 +337,8 @@ package Ada.Text_IO is
          Get (Files.Input, Item, Width);
       end Get;
 
-      procedure Put (File : File_Type; Item : Num; Width : Field := Default_Width; Base : Number_Base := Default_Base) is
+      procedure Put (File : File_Type; Item : Num; Width : Field := Default_Width;
+        Base : Number_Base := Default_Base) is
       begin
          Files.Put_Whole (File, Runtime.Magnitude (Long_Integer (Item)), Item < 0, Width, Base);
       end Put;
@@ -363,7 +364,7 @@ package Ada.Text_IO is
          pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Whole_Number);
-         Item := Num'Value (From (From'First .. Last));
+         Item := Num'Value (From (Files.Token_Start (From) .. Last));
       exception
          when Constraint_Error => raise Data_Error with "bad input: " & From;
       end Get;
@@ -382,7 +383,8 @@ package Ada.Text_IO is
          Get (Files.Input, Item, Width);
       end Get;
 
-      procedure Put (File : File_Type; Item : Num; Width : Field := Default_Width; Base : Number_Base := Default_Base) is
+      procedure Put (File : File_Type; Item : Num; Width : Field := Default_Width;
+        Base : Number_Base := Default_Base) is
       begin
          Files.Put_Whole (File, Runtime.Unsigned (Item), False, Width, Base);
       end Put;
@@ -409,7 +411,7 @@ package Ada.Text_IO is
          pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Real_Number);
-         Item := Num'Value (From (From'First .. Last));
+         Item := Num'Value (From (Files.Token_Start (From) .. Last));
       exception
          when Constraint_Error => raise Data_Error with "bad input: " & From;
       end Get;
@@ -456,7 +458,7 @@ package Ada.Text_IO is
          pragma Unsuppress (Range_Check);
       begin
          Last := Files.Token_End (From, Files.Word);
-         Item := Enum'Value (From (From'First .. Last));
+         Item := Enum'Value (From (Files.Token_Start (From) .. Last));
       exception
          when Constraint_Error => raise Data_Error with "bad input: " & From;
       end Get;
@@ -475,7 +477,8 @@ package Ada.Text_IO is
          Get (Files.Input, Item);
       end Get;
 
-      procedure Put (File : File_Type; Item : Enum; Width : Field := Default_Width; Set : Type_Set := Default_Setting) is
+      procedure Put (File : File_Type; Item : Enum; Width : Field := Default_Width;
+        Set : Type_Set := Default_Setting) is
          Text : constant String := Files.In_Case (Enum'Image (Item), Lower => Set = Lower_Case);
       begin
          Files.Put_Item (File, Text, Before => 0, After => Width - Text'Length);

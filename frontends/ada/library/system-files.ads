@@ -343,18 +343,21 @@ package System.Files is
       return Text (1 .. Last);
    end Token;
 
-   --  Where the first number or literal of a string ends.
-   function Token_End (From : String; Kind : Token_Kind) return Integer is
-      First : Integer := From'First;
-      Last  : Integer;
+   --  Where the first number or literal of a string starts.
+   function Token_Start (From : String) return Integer is
    begin
-      while First <= From'Last and then From (First) in ' ' | ASCII.HT loop
-         First := First + 1;
+      for First in From'Range loop
+         if From (First) not in ' ' | ASCII.HT then
+            return First;
+         end if;
       end loop;
-      if First > From'Last then
-         raise End_Error with "the string is blank";
-      end if;
-      Last := First - 1;
+      raise End_Error with "the string is blank";
+   end Token_Start;
+
+   function Token_End (From : String; Kind : Token_Kind) return Integer is
+      First : constant Integer := Token_Start (From);
+      Last  : Integer := First - 1;
+   begin
       while Last < From'Last and then Continues (From (First .. Last), From (Last + 1), Kind) loop
          Last := Last + 1;
       end loop;
@@ -365,7 +368,8 @@ package System.Files is
 
    procedure Terminate_Line (File : File_Type) is
    begin
-      if Opened (File).Is_Output and (File.Column > 1 or (File.Line = 1 and File.Page = 1 and not File.Is_Appended)) then
+      if Opened (File).Is_Output
+        and (File.Column > 1 or (File.Line = 1 and File.Page = 1 and not File.Is_Appended)) then
          Write (File, ASCII.LF);
       end if;
    end Terminate_Line;

@@ -8,7 +8,8 @@ package System.Handles is
       Stream      : Address;
       Is_Output   : Boolean := False;
       Is_Appended : Boolean := False;
-      --  Whether a line terminator, and a page terminator after it, were read from the stream and not yet from the file.
+      --  Whether a line terminator, and a page terminator after it, were read from the stream and not yet from
+      --  the file.
       At_Line_End : Boolean := False;
       At_Page_End : Boolean := False;
       Page        : Integer := 1;

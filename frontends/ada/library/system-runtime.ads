@@ -511,7 +511,8 @@ package System.Runtime is
       if not Read.Is_Valid or Read.Is_Real or Read.Is_Huge or Read.Whole > Limit then
          Refuse (Text, File, Line);
       end if;
-      return (if Read.Is_Negative and Read.Whole > 0 then -Long_Integer (Read.Whole - 1) - 1 else Long_Integer (Read.Whole));
+      return (if Read.Is_Negative and Read.Whole > 0 then -Long_Integer (Read.Whole - 1) - 1
+        else Long_Integer (Read.Whole));
    end Integer_Value;
 
    function Float_Value (Text : String; File : C_String; Line : Integer) return Long_Float is

@@ -23,7 +23,8 @@ const SHORT_PACKAGES: &[(&str, &str)] = &[
     ("ada-characters", ""),
     (
         "ada-io_exceptions",
-        "Status_Error, Mode_Error, Name_Error, Use_Error, Device_Error, End_Error, Data_Error, Layout_Error : exception;",
+        "Status_Error, Mode_Error, Name_Error, Use_Error,
+         Device_Error, End_Error, Data_Error, Layout_Error : exception;",
     ),
     (
         "ada-numerics",
@@ -76,7 +77,8 @@ pub(crate) fn source(key: &str) -> Option<Cow<'static, str>> {
         }
         "text_io" | "io_exceptions" => format!("with Ada.{name}; package {name} renames Ada.{name};"),
         "unchecked_deallocation" => format!(
-            "generic type Object (<>) is limited private; type Name is access Object; procedure {name} (X : in out Name) {intrinsic}"
+            "generic type Object (<>) is limited private; type Name is access Object;
+             procedure {name} (X : in out Name) {intrinsic}"
         ),
         "unchecked_conversion" => format!(
             "generic type Source (<>) is limited private; type Target (<>) is limited private;

@@ -241,7 +241,10 @@ impl Checker<'_, '_> {
             _ => self.program.is_open_array(object.subtype),
         };
         if self.program.is_open_array(access.designated) && !has_bounds_before {
-            return self.wrong(span, "the object's subtype must be unconstrained like the designated one; let its initial value give the bounds");
+            return self.wrong(
+                span,
+                "the designated subtype is unconstrained, so the object must get its bounds from its value",
+            );
         }
         self.term(TermKind::Address(Rc::new(object)), of, span)
     }

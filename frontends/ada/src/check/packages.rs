@@ -47,8 +47,7 @@ impl<'a> Checker<'a, '_> {
 
     fn library_unit(&mut self, unit: &'a Unit) {
         let path: Vec<Name> = unit.path.iter().map(|part| part.name).collect();
-        self.in_predefined =
-            self.session.sources().file_of(unit.item.span).is_some_and(|file| crate::library::holds(file));
+        self.in_predefined = self.session.sources().file_of(unit.item.span).is_some_and(crate::library::holds);
         self.suppressed = if self.in_predefined { Checks::IN_LIBRARY } else { Checks::default() };
         self.emit(ActionKind::Suppress(self.suppressed), unit.item.span);
         for scope in std::mem::take(&mut self.open) {
@@ -209,7 +208,8 @@ impl<'a> Checker<'a, '_> {
         }
         let mut subtypes: Vec<SubtypeId> = Vec::new();
         for (index, (formal, class)) in generic.formals.iter().enumerate() {
-            let is_named = |actual: &&Association| matches!(*actual.choices, [Expr { kind: ExprKind::Name(name), .. }] if name == formal.name);
+            let is_formal = |choice: &Expr| matches!(choice.kind, ExprKind::Name(name) if name == formal.name);
+            let is_named = |actual: &&Association| actual.choices.iter().any(is_formal);
             let Some(actual) =
                 actuals.get(index).filter(|actual| actual.choices.is_empty()).or(actuals.iter().find(is_named))
             else {

@@ -8,8 +8,9 @@ use gem_shell::Span;
 use std::rc::Rc;
 
 /// Pragmas and aspects that cannot change what a sequential program does, given that assertions are off.
-const WITHOUT_EFFECT: &str = "ada_83 ada_95 ada_05 ada_2005 ada_12 ada_2012 annotate assert assert_and_cut assume atomic \
-    check contract_cases controlled convention debug depends dynamic_predicate elaborate elaborate_all elaborate_body global \
+const WITHOUT_EFFECT: &str = "ada_83 ada_95 ada_05 ada_2005 ada_12 ada_2012 annotate assert assert_and_cut \
+    assume atomic check contract_cases controlled convention debug depends dynamic_predicate elaborate \
+    elaborate_all elaborate_body global \
     list loop_invariant loop_optimize loop_variant no_inline optimize pack page post postcondition pre precondition \
     preelaborable_initialization preelaborate priority pure restrictions spark_mode style_checks \
     type_invariant unmodified unreferenced volatile warnings";
@@ -267,7 +268,8 @@ impl Checker<'_, '_> {
             .map(|&(_, intrinsic)| intrinsic);
         let is_integer = |subtype| self.program.kind(subtype).is_integer();
         let is_shift = matches!((&*signature.parameters, signature.result), ([value, amount], Some(result))
-            if is_integer(result) && is_integer(amount.subtype) && self.program[value.subtype].of == self.program[result].of);
+            if is_integer(result) && is_integer(amount.subtype)
+                && self.program[value.subtype].of == self.program[result].of);
         let is_public = INTRINSICS[..5].iter().any(|&(_, shift)| Some(shift) == intrinsic);
         if !(self.in_predefined || is_public && is_shift) {
             self.error(name.span, "the intrinsic subprograms are the shifts and rotations of an integer type");

@@ -8,8 +8,8 @@ use gem_shell::Span;
 use std::rc::Rc;
 
 const CONTROL_NAMES: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB \
-    CAN EM SUB ESC FS GS RS US DEL RESERVED_128 RESERVED_129 BPH NBH RESERVED_132 NEL SSA ESA HTS HTJ VTS PLD PLU RI SS2 \
-    SS3 DCS PU1 PU2 STS CCH MW SPA EPA SOS RESERVED_153 SCI CSI ST OSC PM APC";
+    CAN EM SUB ESC FS GS RS US DEL RESERVED_128 RESERVED_129 BPH NBH RESERVED_132 NEL SSA ESA HTS HTJ VTS PLD PLU \
+    RI SS2 SS3 DCS PU1 PU2 STS CCH MW SPA EPA SOS RESERVED_153 SCI CSI ST OSC PM APC";
 const SIGN_NAMES: &str = "!exclam \"quotation #sharp $dollar %percent &ampersand :colon ;semicolon ?query @at_sign \
     [l_bracket \\back_slash ]r_bracket ^circumflex _underline `grave {l_brace |bar }r_brace ~tilde";
 

@@ -173,7 +173,8 @@ impl<'a> Checker<'a, '_> {
     fn declare_primitive(&mut self, callable: Callable) {
         let (name, signature) = (Identifier { name: callable.name, span: callable.span }, callable.signature.clone());
         let overrides = self.declared_here(name.name).iter().any(|entry| {
-            matches!(entry.entity, Entity::Callable(old) if self[old].inherited && self.have_same_types(&self[old].signature, &signature))
+            matches!(entry.entity, Entity::Callable(old)
+                if self[old].inherited && self.have_same_types(&self[old].signature, &signature))
         });
         let callable = self.add(callable);
         for subtype in signature.parameters.iter().map(|parameter| parameter.subtype).chain(signature.result) {

@@ -2,8 +2,8 @@
 //!
 //! An elementary `in` parameter is passed as its value, and every other as an address: for an elementary one, that of a
 //! copy. An unconstrained array adds its bounds, and a variable whose discriminants may change adds a flag that says
-//! whether they can. A result whose size the caller cannot know comes back in a buffer of the run-time library, laid out
-//! like a designated object, and the caller moves it to its stack at once.
+//! whether they can. A result whose size the caller cannot know comes back in a buffer of the run-time library,
+//! laid out like a designated object, and the caller moves it to its stack at once.
 
 use super::closures::CLOSURE_SIZE;
 use super::composites::Content;

@@ -67,7 +67,8 @@ pub(crate) struct Program {
     pub array_conversions: Vec<(TypeId, TypeId)>,
     /// Whether another language is given accesses to subprograms.
     pub calls_back: bool,
-    /// Whether an unchecked conversion or another language makes access values, after which types say nothing about aliasing.
+    /// Whether an unchecked conversion or another language makes access values, after which types say nothing
+    /// about aliasing.
     pub forges_pointers: bool,
 }
 

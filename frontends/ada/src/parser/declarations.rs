@@ -54,7 +54,8 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    /// object_declaration = identifiers : (exception [renames name] | constant := expression | variables [renames name])
+    /// object_declaration = identifiers : (exception [renames name] | constant := expression | variables
+    /// [renames name])
     fn object_declaration(&mut self) -> Parsed<DeclarationKind> {
         if matches!(self.peek_second(), Token::Assign | Token::Open) {
             return self.fail("expected a declaration such as `Name : Type`; statements must follow `begin`");
@@ -182,7 +183,8 @@ impl Parser<'_, '_> {
         })
     }
 
-    /// package = package body name is body | package name (renames name | instance | is declarations [private declarations] end)
+    /// package = package body name is body | package name (renames name | instance | is declarations [private
+    /// declarations] end)
     fn package(&mut self, aspects: &mut Vec<Aspect>) -> Parsed<DeclarationKind> {
         self.advance();
         let is_body = self.accept(Token::Body);

@@ -75,7 +75,8 @@ impl Parser<'_, '_> {
         })
     }
 
-    /// component_list = {component_declaration} [case identifier is {when choices => component_list} end case ;] | null ;
+    /// component_list = null ; | {component_declaration}
+    ///     [case identifier is {when choices => component_list} end case ;]
     fn component_list(&mut self) -> Parsed<ComponentList> {
         if matches!(self.peek(), Token::End | Token::When) {
             self.report(self.span(), "a component is missing; write `null;` if there is none".into());
@@ -216,7 +217,8 @@ impl Parser<'_, '_> {
         self.variables(names, mode)
     }
 
-    /// formal_type = type identifier [(<>)] is ([limited] private | (<>) | range <> | mod <> | digits <> | access name) ;
+    /// formal_type = type identifier [(<>)] is ([limited] private | (<>) | range <> | mod <> | digits <> |
+    /// access name) ;
     pub(super) fn formal_type(&mut self) -> Parsed<(Identifier, FormalType)> {
         self.expect(Token::Type)?;
         let name = self.identifier()?;

@@ -17,8 +17,10 @@ fn checks(types: &str, profile: &str, body: &str) -> [Vec<&'static str>; 2] {
     let plain = module.to_opal().unwrap();
     let optimized = Compiler::host().unwrap().level(Level::O2).compile(module, Format::OptimizedOpal).unwrap();
     [plain, String::from_utf8(optimized.bytes).unwrap()].map(|text| {
-        let routine =
-            text.split("routine ").find(|routine| routine.lines().next().unwrap().contains("@subject(")).unwrap();
+        // The export is an entry that calls the procedure, or has it inlined.
+        let is_subject = |routine: &&str| routine.lines().next().unwrap().contains("subject(");
+        let routine: String = text.split("routine ").filter(is_subject).collect();
+        assert!(routine.contains("store"), "{text}");
         let kind = |line: &str| line.split_once("check_failed")?.1.chars().find_map(|digit| digit.to_digit(10));
         let mut kinds: Vec<_> = routine.lines().filter_map(kind).map(|kind| KINDS[kind as usize]).collect();
         kinds.sort();
@@ -35,7 +37,8 @@ const PROFILE: &str = "(A, B : Vector; R : out Element)";
 fn the_scalar_product_keeps_no_check() {
     let types = |element| {
         format!(
-            "subtype Element is {element}; Zero : constant Element := Element (0); type Vector is array (1 .. 100) of Element;"
+            "subtype Element is {element}; Zero : constant Element := Element (0);
+             type Vector is array (1 .. 100) of Element;"
         )
     };
     assert_eq!(checks(&types("Float"), PROFILE, PRODUCT)[1], [""; 0]);
@@ -52,8 +55,8 @@ fn the_optimizer_removes_the_checks_of_a_loop_over_the_bounds() {
 
 #[test]
 fn checks_that_can_fail_stay() {
-    let types = "type Cell (Full : Boolean) is record case Full is when True => Text : String (1 .. 9); when False => null; end case;
-                 end record; type Link is access Cell;";
+    let types = "type Cell (Full : Boolean) is record case Full is when True => Text : String (1 .. 9);
+                 when False => null; end case; end record; type Link is access Cell;";
     let body = "begin N := 100 / N; L.Text (N) := 'x'; L.Text := S;";
     let all = ["access", "discriminant", "division", "index", "length", "range"];
     assert_eq!(
