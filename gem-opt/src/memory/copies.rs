@@ -4,8 +4,8 @@
 //! Needs: aliases. Preserves: the flow graph. Leaves copies that nothing reads to `remove-dead-stores`.
 //! Cost: one walk, and a bounded search back through the block from each copy and large argument.
 
-use gem_il::internal::{Block, Body, Table};
-use gem_il::{Aliasing, Flags, Operator, Tuple, Type};
+use gem_il::internal::{Block, Body, Payload, Table};
+use gem_il::{Aliasing, Flags, Operator, Tag, Tuple, Type};
 
 use super::alias::{Aliases, Object};
 use super::large_argument;
@@ -177,6 +177,23 @@ impl Forwarder<'_> {
             && data.aliasing == Aliasing::Derivable
             && self.aliases.frame_is_private())
         .then_some(())?;
+        // The oracle may give the local classes of its own, which are not those that the caller reads the result with.
+        let mut accesses = Vec::new();
+        for tuple in body.live_blocks().flat_map(|block| body[block].tuples.iter().copied()) {
+            let is_inside = |&(_, operand): &(usize, Tuple)| {
+                body[operand].ty == Type::Ptr && self.aliases.root(body, operand) == local
+            };
+            for (place, _) in body.operands(tuple).enumerate().filter(is_inside) {
+                match body[tuple].operator {
+                    Operator::Call => {
+                        Aliases::is_aggregate_slot(&self.unit, body, tuple, place.checked_sub(1)?).then_some(())?
+                    }
+                    operator if operator.facts().payload == Payload::TagAndNumber => accesses.push(tuple),
+                    _ => {}
+                }
+            }
+        }
+        accesses.into_iter().for_each(|access| body[access].reference = Tag::NONE.0);
         copies.into_iter().for_each(|copy| body.remove(copy));
         body.release_floating(local);
         body.replace(local, result);

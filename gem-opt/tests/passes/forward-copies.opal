@@ -1,5 +1,6 @@
 ; passes: forward-copies, remove-dead-stores
 ; arguments: 0, 7
+tag0 = "own" reads {0} writes {0}
 layout0 = size 96 align 4 {0: i32}
 routine @next(%from: layout0) -> %to: layout0 never_inline {
     fill %to, 1, 96; %v = fetch.i32 %from; store %to+4, %v; store %from, 0:i32
@@ -13,6 +14,11 @@ routine @fires_argument_and_result(%p: ptr) -> %to: layout0 {
 routine @fires_built_in_place(%x: i64) -> %to: layout0 {
     $own = local 96 align 4
     fill $own, 0, 96; %p = offset $own, %x; store %p, 5:i8; copy %to, $own, 96 align 4
+    return
+}
+routine @fires_built_without_own_classes(%x: i64) -> %to: layout0 {
+    $own = local 96 align 4
+    fill $own, 0, 96 tag0; %p = offset $own, %x; store %p, 5:i8 tag0; copy %to, $own, 96 align 4
     return
 }
 routine @stays_swapping(%p: ptr, %q: ptr) {
@@ -39,6 +45,13 @@ b0:
     return
 }
 routine @fires_built_in_place(%p1: i64) -> %p0: layout0 {
+b0:
+    fill %p0, 0, 96
+    %0 = offset %p0, %p1
+    store %0, 5:i8
+    return
+}
+routine @fires_built_without_own_classes(%p1: i64) -> %p0: layout0 {
 b0:
     fill %p0, 0, 96
     %0 = offset %p0, %p1
