@@ -45,6 +45,9 @@ pub(crate) fn weight(body: &Body, tuple: Tuple) -> u32 {
         CopyMemory | FillMemory | CompareMemory => 4,
         Div | UnsignedDiv | Rem | UnsignedRem | Select => 2,
         Jump | Return | Unreachable | Truncate | Bitcast | Result | NoAlias | ZeroExtend | SignExtend | Offset => 0,
+        // A check is one instruction with its condition, or with the operation whose overflow it tests.
+        Check | AddOverflows | SubOverflows | MulOverflows => 0,
+        Not if data.ty == gem_il::Type::Bool => 0,
         _ => 1,
     }
 }

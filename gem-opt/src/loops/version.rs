@@ -75,7 +75,7 @@ fn plan(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> Optio
     let loops = &*forest.loops;
     let size = shape.size(body, loops);
     (size <= LARGEST_LOOP && !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 3.0).then_some(())?;
-    // Beside a call a check costs nothing, and a search often ends before it has paid for the tests.
+    // Beside a call a check costs nothing, and a search often ends before one check has paid for its tests.
     let is_warm_call =
         |tuple: Tuple| body[tuple].operator == Operator::Call && forest.share(shape, body.block_of[tuple]) >= 0.25;
     (!shape.tuples(body, loops).any(is_warm_call)).then_some(())?;
@@ -85,7 +85,7 @@ fn plan(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> Optio
             && !forest.frequencies.is_doomed(exit.to)
     });
     let mut inductions = Inductions::new(loops, *shape);
-    let count = TripCount::of(body, &forest.dominators, &mut inductions, shape.latch).filter(|_| !searches);
+    let count = TripCount::of(body, &forest.dominators, &mut inductions, shape.latch);
     let mut plan = Plan { checks: Vec::new(), tests: Vec::new(), count };
     // A check that only some iterations get to may rely on a test of a counter that keeps the others away.
     let mut branches =
@@ -109,7 +109,9 @@ fn plan(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> Optio
             plan.tests.extend(tests);
         }
     }
-    let pays = plan.checks.len() as u32 * SIZE_PER_CHECK >= size.max(1);
+    let is_invariant = |test: &Test| matches!(test, Test::Invariant(_));
+    let pays = plan.checks.len() as u32 * SIZE_PER_CHECK >= size.max(1)
+        && (!searches || plan.checks.len() > 1 || plan.tests.iter().all(is_invariant));
     (pays && can_copy(body, context.unit.module, loops, shape)).then_some(plan)
 }
 
