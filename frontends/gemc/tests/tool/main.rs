@@ -9,7 +9,6 @@ mod effects;
 mod failing_programs;
 mod in_memory;
 mod machine_code;
-mod papers;
 mod pascal;
 mod registers;
 mod saved;
