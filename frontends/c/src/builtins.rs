@@ -1,4 +1,4 @@
-//! The table of built-in functions: `__builtin_…`, `__atomic_…`, `__sync_…` and the library functions that we know.
+//! The table of built-in functions: `__builtin_…`, `__atomic_…`, `__sync_…` and known library functions.
 //!
 //! A prototype is a string with a letter for the result and for each parameter: `v` void, `b` `h` `u` `z` `Z` unsigned
 //! char, short, int, long and long long, `i` `l` `L` int, long and long long, `f` `d` `D` the floating types, `p`

@@ -87,7 +87,7 @@ impl FloatFormat {
                 text.parse::<f64>().ok().map(|value| value.to_bits().into())
             }
             _ => {
-                in_format!(self, F => F::from_str_r(text, Round::NearestTiesToEven).ok().map(|parsed| parsed.value.to_bits()))
+                in_format!(self, F => Some(F::from_str_r(text, Round::NearestTiesToEven).ok()?.value.to_bits()))
             }
         }
     }
@@ -131,7 +131,9 @@ impl FloatFormat {
     }
 
     pub(crate) fn convert(self, bits: u128, target: FloatFormat) -> u128 {
-        in_format!(self, F => in_format!(target, T => FloatConvert::<T>::convert(F::from_bits(bits), &mut false).value.to_bits()))
+        in_format!(self, F => in_format!(target, T => {
+            FloatConvert::<T>::convert(F::from_bits(bits), &mut false).value.to_bits()
+        }))
     }
 
     pub(crate) fn round_integer(self, value: i128, is_signed: bool) -> u128 {

@@ -51,7 +51,8 @@ impl Token {
 }
 
 macro_rules! kinds {
-    (punctuators { $($punctuator:ident $text:literal)* } keywords { $($keyword:ident $first:literal $($other:literal)*,)* }) => {
+    (punctuators { $($punctuator:ident $text:literal)* }
+     keywords { $($keyword:ident $first:literal $($other:literal)*,)* }) => {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         pub(crate) enum Kind {
             #[default]

@@ -17,7 +17,8 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic, operands: &[Expr], ty: Type) -> Tuple {
         match intrinsic {
             Intrinsic::KeepsConstant => {
-                let holds = matches!(self.program.kind(operands[0]), ExprKind::Local(local) if self.program.locals[local].keeps_constant);
+                let (operand, locals) = (self.program.kind(operands[0]), &self.program.locals);
+                let holds = matches!(operand, ExprKind::Local(local) if locals[local].keeps_constant);
                 return self.builder.integer(il::Type::I32, holds.into());
             }
             Intrinsic::Overflow(operator) => return self.overflow(operator, operands),

@@ -195,7 +195,8 @@ impl Parser<'_, '_> {
         })
     }
 
-    /// primary-expression = name | constant | string | "(" expression ")" | "(" compound-statement ")" | generic-selection
+    /// primary-expression = name | constant | string | "(" expression ")" | "(" compound-statement ")" |
+    ///     generic-selection
     fn primary_expression(&mut self) -> Result<Expr> {
         let Token { kind, name, location, .. } = self.token;
         let expression = match kind {
@@ -265,7 +266,8 @@ impl Parser<'_, '_> {
         value.map(|_| block)
     }
 
-    /// generic-selection = ( assignment-expression | type-name ) { "," ( type-name | "default" ) ":" assignment-expression }
+    /// generic-selection = ( assignment-expression | type-name ) { "," ( type-name | "default" ) ":"
+    ///     assignment-expression }
     fn generic_selection(&mut self) -> Result<Expr> {
         let (location, lengths) = (self.token.location, self.checker.pending_lengths.len());
         let ty = match self.starts_specifiers(self.token) {

@@ -98,7 +98,8 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// declaration-specifiers = { storage-class | type-specifier | qualifier | function-specifier | alignment | attributes }
+    /// declaration-specifiers = { storage-class | type-specifier | qualifier | function-specifier | alignment
+    ///     | attributes }
     pub(super) fn specifiers(&mut self) -> Result<Specifiers> {
         let (mut specifiers, mut words, mut qualifiers) = (Specifiers::default(), TypeWords::default(), 0);
         let location = self.token.location;

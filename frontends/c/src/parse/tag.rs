@@ -11,7 +11,8 @@ use crate::token::Kind;
 use crate::types::{Member, Type};
 
 impl Parser<'_, '_> {
-    /// tag-specifier = ( "struct" | "union" | "enum" ) attributes [ name ] [ ":" specifiers ] [ "{" body "}" attributes ]
+    /// tag-specifier = ( "struct" | "union" | "enum" ) attributes [ name ] [ ":" specifiers ] [ "{" body "}"
+    ///     attributes ]
     pub(super) fn tag_specifier(&mut self) -> Result<Type> {
         let (keyword, mut attributes) = (self.advance(), Attributes::default());
         self.attributes(&mut attributes)?;

@@ -12,8 +12,8 @@ use crate::context::Context;
 use crate::dialect::Standard;
 
 /// `NAME` or `NAME=VALUE`, apart by spaces.
-const ALWAYS: &str = "__gemc__ __GNUC__=4 __GNUC_MINOR__=7 __GNUC_PATCHLEVEL__=4 __ELF__ __linux __linux__ __gnu_linux__ \
-    __unix __unix__ _LP64 __LP64__ __CHAR_BIT__=8 __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 \
+const ALWAYS: &str = "__gemc__ __GNUC__=4 __GNUC_MINOR__=7 __GNUC_PATCHLEVEL__=4 __ELF__ __linux __linux__ \
+    __gnu_linux__ __unix __unix__ _LP64 __LP64__ __CHAR_BIT__=8 __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 \
     __ORDER_PDP_ENDIAN__=3412 __BYTE_ORDER__=__ORDER_LITTLE_ENDIAN__ __FLOAT_WORD_ORDER__=__ORDER_LITTLE_ENDIAN__ \
     __BIGGEST_ALIGNMENT__=16 __USER_LABEL_PREFIX__= __REGISTER_PREFIX__= __FLT_RADIX__=2 __FLT_EVAL_METHOD__=0 \
     __FINITE_MATH_ONLY__=0 __GCC_IEC_559=2 __GCC_IEC_559_COMPLEX=0 __DECIMAL_DIG__=__LDBL_DECIMAL_DIG__ \

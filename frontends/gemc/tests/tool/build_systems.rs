@@ -11,7 +11,7 @@ fn project() -> Folder {
     let folder = Folder::new();
     let lists = "cmake_minimum_required(VERSION 3.16)\nproject(counter C)\nfind_package(Threads REQUIRED)
         add_library(counter SHARED counter.c)\nadd_executable(main main.c)
-        set_target_properties(counter main PROPERTIES C_STANDARD 11)
+        set_target_properties(counter main PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON)
         target_link_libraries(main counter Threads::Threads)";
     folder.write("CMakeLists.txt", lists);
     folder.write("counter.h", "#define STEP 2\nextern int count;\nint next(void);\n");
