@@ -25,7 +25,7 @@ pub struct Options {
     pub level: Level,
     /// Passes to run, in this order, instead of the level's.
     pub passes: Option<Vec<String>>,
-    /// Passes to leave out.
+    /// Passes to leave out; `summaries` leaves out the side-effect summaries of routines.
     pub disabled: Vec<String>,
     /// Passes after which each routine is printed into the report; `all` stands for every pass.
     pub dump_after: Vec<String>,

@@ -161,6 +161,9 @@ const PIPELINE: &[Pass] = &[
 pub(crate) const TIDYING: &[&str] =
     &["remove-dead", "clean-flow", "remove-dead-stores", "hoist-heads", "form-switches"];
 
+/// Not a pass, but it can be turned off like one: what callers learn of their callees' effects.
+pub(crate) const SUMMARIES: &str = "summaries";
+
 /// The names of all passes, in the order in which they first run.
 pub fn pass_names() -> Vec<&'static str> {
     let mut names: Vec<&str> = Vec::new();
@@ -177,7 +180,8 @@ pub(crate) fn select(options: &Options) -> Result<Vec<Pass>, Error> {
     let find = |name: &String| {
         PIPELINE.iter().find(|pass| pass.name == name).copied().ok_or_else(|| Error::UnknownPass(name.clone()))
     };
-    for name in options.disabled.iter().chain(options.dump_after.iter().filter(|&name| name != "all")) {
+    let disabled = options.disabled.iter().filter(|&name| name != SUMMARIES);
+    for name in disabled.chain(options.dump_after.iter().filter(|&name| name != "all")) {
         find(name)?;
     }
     let mut passes: Vec<Pass> = match &options.passes {

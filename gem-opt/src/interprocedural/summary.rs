@@ -66,7 +66,8 @@ impl Reach {
 impl Summary {
     pub fn of(body: &Body, context: &mut Context) -> Option<Summary> {
         let unit = context.unit;
-        if unit.only_inlines() || !unit.module.symbols[body.symbol].is_definitive() {
+        let is_disabled = unit.options.disabled.iter().any(|name| name == crate::pipeline::SUMMARIES);
+        if is_disabled || unit.only_inlines() || !unit.module.symbols[body.symbol].is_definitive() {
             return None;
         }
         let (aliases, dominators) = (context.aliases(body), context.dominators(body));

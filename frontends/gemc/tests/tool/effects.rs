@@ -90,5 +90,5 @@ fn small_records_by_value_and_by_address_cost_nothing() {
         static void scale(Vector *v, double by) { v->x *= by; v->y *= by; v->z *= by; }
         double subject(double s, double t) { Vector v = sum((Vector){s, t, 1}, (Vector){t, t, 2}); scale(&v, s); return v.x; }",
     );
-    assert!(count(&code, &["addsd", "mulsd"]) == 2 && code.len() <= 5, "{code:#?}");
+    assert!(count(&code, &["add", "mul", "call"]) == 2 && !code.iter().any(|line| line.contains('(')), "{code:#?}");
 }
