@@ -74,7 +74,10 @@ impl Process<'_> {
     fn emulate(&mut self, interpreter: &mut Interpreter, name: &str, arguments: &[u128]) -> Option<Result<(), Stop>> {
         Some(match (name, arguments) {
             ("exit", &[status]) => self.finish(interpreter).and(Err(Stop::Exit(status as i32))),
-            ("atexit", &[routine]) => Ok(self.exit_routines.push(*self.callbacks.get(&(routine as u64))?)),
+            ("atexit", &[routine]) => {
+                self.exit_routines.push(*self.callbacks.get(&(routine as u64))?);
+                Ok(())
+            }
             ("setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp", &[buffer, ..]) => {
                 self.write(buffer as u64, interpreter.mark().map(u64::to_le_bytes).as_flattened());
                 Ok(())

@@ -178,7 +178,9 @@ impl Jit {
             {
                 let freed = entry.remove();
                 withdraw(&mut self.names, id, &freed.shared_data);
-                freed.uses.iter().for_each(|&used| drop(self.modules.entry(used).and_modify(|used| used.users -= 1)));
+                for &used in &freed.uses {
+                    self.modules.entry(used).and_modify(|used| used.users -= 1);
+                }
                 candidates.extend(freed.uses);
             }
         }
