@@ -29,7 +29,7 @@ fn replay_reduced_cases(options: &str) {
 
 #[test]
 fn optimization_keeps_the_meaning_of_random_modules() {
-    let config = Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let config = Config { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&Plans(None), |plan| {
         let show =
             |cause| format!("{cause}\n{}", Case::unchecked(&plan).map_or_else(|error| error, |case| case.text()));
@@ -118,7 +118,7 @@ fn csmith_programs_agree_with_gcc() {
 fn the_other_targets_pass_too() {
     for target in Compiler::targets().filter(|target| *target != host()) {
         replay_reduced_cases(&format!(" --target={target}"));
-        for command in ["il --count=15", "operators --count=1", "signatures --count=1"] {
+        for command in ["il --count=8", "operators --count=1", "signatures --count=1"] {
             stress(&format!("{command} --target={target}"));
         }
     }

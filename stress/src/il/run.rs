@@ -33,7 +33,9 @@ fn options(steps: u64, check_oracle: bool) -> InterpreterOptions {
 const STEPS: u64 = 200_000;
 
 pub fn trace(module: &Module, main: &str) -> Result<Trace, Stop> {
-    interpret(module, main, options(STEPS * 20, false), false).map(|(trace, _)| trace)
+    // Inlining can put several large frames into one.
+    let options = InterpreterOptions { stack_size: 16 << 20, ..options(STEPS * 20, false) };
+    interpret(module, main, options, false).map(|(trace, _)| trace)
 }
 
 /// Runs a module, and takes the promises off the tuples that broke them. What is left promises all that it can.

@@ -99,7 +99,11 @@ impl Generator<'_, '_, '_> {
         match choice {
             0..5 => {
                 let (condition, sides) = (self.condition(dice.child(2)), dice.pick(&[1, 2]));
-                self.either(condition, &mut dice, |this, side| (side < sides).then(|| part(this, side)).unwrap_or(()));
+                self.either(condition, &mut dice, |this, side| {
+                    if side < sides {
+                        part(this, side);
+                    }
+                });
             }
             5 | 9 if self.has(Loops) && may_loop => self.wild_loop(dice, depth),
             6..10 if self.has(Loops) && may_loop => self.counted_loop(dice, depth),
