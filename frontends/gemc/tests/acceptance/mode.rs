@@ -75,7 +75,8 @@ impl Mode {
 fn gemc(flags: &[&str], source: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gemc"));
     // Verifying doubles the time, so it is kept for the modes whose code no other has.
-    let verify = matches!(flags, ["-O0" | "-O2" | "-O3" | "-Os"]) || flags.iter().any(|flag| flag.starts_with("--target"));
+    let verify =
+        matches!(flags, ["-O0" | "-O2" | "-O3" | "-Os"]) || flags.iter().any(|flag| flag.starts_with("--target"));
     command.args(verify.then_some("--verify-each")).arg("--jobs=1").args(flags).arg(source);
     command
 }
