@@ -24,6 +24,7 @@ mod oracle;
 mod position;
 mod routine;
 mod signature;
+mod sort;
 mod symbol;
 mod target;
 mod tuple;
@@ -73,6 +74,7 @@ pub mod internal {
         Binding, Block, Case, LocalData, LocalId, Routine, RoutineTables, Run, SwitchTable, VariablePart,
     };
     pub use crate::signature::{Field, LayoutData, Passed, SignatureData, SignatureId, integer_chunks};
+    pub use crate::sort::Arrange;
     pub use crate::symbol::{DataAddress, Definition, SymbolData};
     pub use crate::target::{AddressBase, AddressMode, GenericMachine, Machine};
     pub use crate::tuple::{CERTAIN, TupleData};

@@ -153,8 +153,9 @@ impl Selector<'_> {
         self.out.flow.values.push(value_data(ty))
     }
 
-    /// Makes `value` another name for `source`, which is of the same class and at least as large.
+    /// Makes `value` another name for `source`, which is of the same class and takes as large a slot.
     pub fn alias(&mut self, value: Value, source: Value) {
+        debug_assert_eq!(self.slot_size(value), self.slot_size(source));
         self.out.aliases[value] = source;
     }
 

@@ -291,7 +291,7 @@ pub fn extract_lane(s: &mut Selector, data: &TupleData, to: Value, vector: Value
     let lowered = if byte < 4 { vector } else { permuted(s, PSHUFD, vector, first_word) };
     let move_out = |s: &mut Selector, to| s.define(to).read(LEFT, lowered).emit(Instruction::new(MOVD_OUT, wide(data)));
     if data.ty.is_float() {
-        s.alias(to, lowered);
+        s.define(to).read(LEFT, lowered).emit_with(Instruction::new(MOVE, 16), Affinity::First, RegisterSet::EMPTY);
     } else if byte % 4 == 0 {
         move_out(s, to);
     } else {
