@@ -6,6 +6,8 @@ use crate::native::{Tools, output};
 
 /// Where Debian puts Csmith's headers.
 const INCLUDE: &str = "-I/usr/include/csmith";
+/// For gcc alone, which else spends most of its time on Csmith's header and the routines in it that are not called.
+const PRELUDE: &str = "#define static static inline\n#include <csmith.h>\n#undef static\n";
 const LEVELS: [&str; 8] = ["-O0", "-O1", "-O2", "-O2", "-O2", "-O3", "-O3", "-Os"];
 
 /// Whether the program for a seed could be judged, or what went wrong. It is left in `program.c`.
@@ -24,9 +26,15 @@ pub fn check(seed: u64, gemc: &Gemc, tools: &Tools) -> Result<bool, String> {
     if output(&mut csmith).is_err() {
         return output(tools.command("csmith").arg("--version")).map(|_| false);
     }
-    output(tools.gcc().args(["-w", "-O0", INCLUDE, "program.c", "-o", "theirs"]))?;
+    if !tools.path("prelude.h.gch").exists() {
+        output(tools.gcc().args(["-w", "-O0", INCLUDE]).arg(tools.write("prelude.h", PRELUDE)?))?;
+    }
+    output(tools.gcc().args(["-w", "-O0", INCLUDE, "-include", "prelude.h", "program.c", "-o", "theirs"]))?;
     // Some of the programs never end.
-    let Ok(expected) = output(&mut tools.program(&tools.path("theirs"), 1)) else { return Ok(false) };
+    let theirs = tools.program(&tools.path("theirs"), 1);
+    let mut timed = tools.command("timeout");
+    timed.arg(if tools.is_host() { "0.2" } else { "0.5" }).arg(theirs.get_program()).args(theirs.get_args());
+    let Ok(expected) = output(&mut timed) else { return Ok(false) };
     let level = dice.pick(&LEVELS);
     let at_level = |cause| format!("{level}: {cause}");
     output(gemc.command(tools, 60).args(["-w", level, "--verify-each", INCLUDE, "program.c", "-o", "ours"]))
