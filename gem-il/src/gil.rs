@@ -3,7 +3,10 @@
 //! The header is the magic number, the format version (4 bytes), and the contents' length and checksum (8 bytes each),
 //! all little-endian. Any change to a saved type, or to the order of operators, needs a new version.
 
-use bincode::config;
+use bincode::de::read::{Reader, SliceReader};
+use bincode::de::{Decoder, DecoderImpl};
+use bincode::serde::Compat;
+use bincode::{Decode, config};
 
 use crate::{Error, Module, TargetFacts};
 
@@ -13,10 +16,9 @@ const VERSION: u32 = 1;
 const HEADER_SIZE: usize = 28;
 /// The most bytes of contents.
 const SIZE_LIMIT: usize = 1 << 30;
-/// Contents up to this size may not ask for the memory that the largest may.
-const SMALL_SIZE: usize = 1 << 22;
 /// Bincode's limit counts each number at its full width, which is at most this many times what it takes in the file.
-const EXPANSION: usize = 8;
+const EXPANSION: usize = 16;
+const ALLOWANCE: usize = SIZE_LIMIT.saturating_mul(EXPANSION);
 
 impl Module {
     /// The module in binary form, with its oracle's answers, positions and debug information.
@@ -82,16 +84,12 @@ pub fn unseal(bytes: &[u8]) -> Result<&[u8], String> {
 }
 
 fn decode(contents: &[u8]) -> Result<Module, String> {
-    let decoded = if contents.len() <= SMALL_SIZE {
-        bincode::serde::decode_from_slice(contents, config::standard().with_limit::<{ SMALL_SIZE * EXPANSION }>())
-    } else {
-        bincode::serde::decode_from_slice(
-            contents,
-            config::standard().with_limit::<{ SIZE_LIMIT.saturating_mul(EXPANSION) }>(),
-        )
-    };
-    match decoded {
-        Ok((parts, length)) if length == contents.len() => {
+    let config = config::standard().with_limit::<ALLOWANCE>();
+    let mut decoder = DecoderImpl::new(SliceReader::new(contents), config, ());
+    // Bincode's limit is a constant. Spending the excess keeps a short file from asking for much memory.
+    let excess = ALLOWANCE - contents.len().saturating_mul(EXPANSION);
+    match decoder.claim_bytes_read(excess).and_then(|()| Compat::decode(&mut decoder)) {
+        Ok(Compat(parts)) if decoder.reader().peek_read(1).is_none() => {
             // `Module` itself has no serde traits, so that none can be made without the checks of `from_gil`.
             let (mut module, target) = (Module::new(&TargetFacts::generic()), &mut TargetFacts::generic());
             (*target, module.symbols, module.signatures, module.layouts, module.files, module.answers, module.debug) =

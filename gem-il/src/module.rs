@@ -7,6 +7,7 @@ use crate::handle::Table;
 use crate::oracle::Answers;
 use crate::routine::Routine;
 use crate::signature::{Field, LayoutData, Passed, SignatureData, SignatureId};
+use crate::sort::Arrange;
 use crate::symbol::{Definition, SymbolData};
 use crate::{Attributes, Data, Error, File, Layout, Linkage, Location, Signature, Symbol, TargetFacts, Type};
 
@@ -200,7 +201,7 @@ impl Module {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn define_data(&mut self, symbol: Symbol, mut data: Data) {
-        data.addresses.sort_by_key(|address| address.offset);
+        data.addresses.arrange_by_key(|address| address.offset);
         if self.symbols.get(symbol).is_some_and(SymbolData::is_routine) {
             self.misuse(format!("routine `{}` cannot be defined as data", self.name(symbol)));
         }

@@ -16,6 +16,7 @@ use crate::debug::VariableData;
 use crate::handle::Table;
 use crate::position::Position;
 use crate::routine::{Block, LocalData, LocalId, Routine, VariablePart};
+use crate::sort::Arrange;
 use crate::symbol::Definition;
 use crate::tuple::TupleData;
 use crate::{Aliasing, Module, Operator, Symbol, Tuple, Type};
@@ -136,7 +137,7 @@ impl Nest {
             (level.size, level.alignment) = if level.passes_link_on { (8, 8) } else { (0, 1) };
             let mut members: Vec<_> =
                 level.captured.iter_mut().map(|(&local, offset)| (&locals[local], offset)).collect();
-            members.sort_by_key(|(local, _)| local.size);
+            members.arrange_by_key(|(local, _)| local.size);
             for (local, offset) in members {
                 *offset = level.size.next_multiple_of(local.alignment.into());
                 (level.size, level.alignment) = (*offset + local.size, level.alignment.max(local.alignment));

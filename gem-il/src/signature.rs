@@ -8,6 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Type;
+use crate::sort::Arrange;
 
 crate::handle! {
     /// The layout of an aggregate, from [`Module::layout`](crate::Module::layout).
@@ -46,7 +47,7 @@ impl LayoutData {
     const LARGEST_CHUNKED: u64 = 32;
 
     pub fn new(size: u64, alignment: u32, mut fields: Vec<Field>) -> Self {
-        fields.sort();
+        fields.arrange();
         fields.dedup();
         let disjoint = fields.windows(2).all(|pair| pair[0].offset + pair[0].ty.size() <= pair[1].offset);
         let pieces = if size <= Self::FIELD_LIMIT && disjoint && fields.len() <= Self::MOST_PIECES {

@@ -6,7 +6,7 @@ use crate::source::is_built_in;
 use crate::{Error, File, Module, Report, SourceFile, SourceMap};
 use gem_cg::code::AssemblyLine;
 use gem_cg::schedule::Issue;
-use gem_il::internal::Table;
+use gem_il::internal::{Arrange, Table};
 use object::elf;
 use std::fmt::{self, Write};
 
@@ -72,7 +72,7 @@ impl Listing<'_> {
         });
         let mut messages: Vec<_> = from_front_end.chain(from_optimizer).collect();
         messages.retain(|message| sources.file_of(message.0).is_some_and(|found| found.index() == file.index()));
-        messages.sort_by_key(|message| message.0.start);
+        messages.arrange_by_key(|message| message.0.start);
         messages.dedup();
         let mut messages = messages.into_iter().peekable();
 
@@ -138,7 +138,7 @@ impl Listing<'_> {
         writeln!(self.out, "{:20} {:>8} {:>10}  {:7} name", "section", "offset", "bytes", "linkage")?;
         let listed = layout.image.symbols.iter().filter(|symbol| symbol.kind != elf::STT_SECTION && !symbol.is_label());
         let mut symbols: Vec<_> = listed.collect();
-        symbols.sort_by_key(|symbol| &symbol.name);
+        symbols.arrange_by_key(|symbol| &symbol.name);
         for symbol in symbols {
             let place = match symbol.place {
                 Place::In(section, offset) => {

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use gem_il::internal::{Block, Handle, Table};
+use gem_il::internal::{Arrange, Block, Handle, Table};
 use smallvec::{SmallVec, smallvec};
 
 use super::parallel::place;
@@ -63,7 +63,7 @@ impl Knowledge {
         let ours = self.held.iter().filter(|&&fact| other.holds(fact));
         let theirs = other.held.iter().filter(|fact| self.undefined.binary_search(&fact.1).is_ok());
         let mut held: Vec<_> = ours.chain(theirs).copied().collect();
-        held.sort();
+        held.arrange();
         held.dedup();
         let undefined = self.undefined.iter().copied().filter(|value| other.undefined.binary_search(value).is_ok());
         Knowledge { held, undefined: undefined.collect() }
@@ -108,7 +108,7 @@ impl Checker<'_> {
         let phis = self.flow.phis_of(successor).iter();
         let mut feeds: Vec<_> =
             phis.map(|phi| (self.flow.phi_inputs[phi.first_input as usize + number], phi.value)).collect();
-        feeds.sort();
+        feeds.arrange();
         // What a phi was the last time round is stale.
         let renewed: BTreeSet<Value> = feeds.iter().map(|&(_, phi)| phi).collect();
         let mut known = Knowledge::default();
@@ -123,9 +123,9 @@ impl Checker<'_> {
         }
         known.undefined.extend(self.undefined.iter().filter(|value| !renewed.contains(value)));
         known.undefined.extend(feeds.iter().filter(|&&(input, _)| self.is_undefined(input)).map(|&(_, phi)| phi));
-        known.held.sort();
+        known.held.arrange();
         known.held.dedup();
-        known.undefined.sort();
+        known.undefined.arrange();
         Ok(known)
     }
 

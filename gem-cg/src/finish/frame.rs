@@ -1,6 +1,6 @@
 //! Lays out the frame: the locals and spill slots that instructions name, with the busiest where offsets are shortest.
 
-use gem_il::internal::{Body, Handle, LocalId};
+use gem_il::internal::{Arrange, Body, Handle, LocalId};
 
 use super::MachineRoutine;
 use crate::Unit;
@@ -106,7 +106,7 @@ impl FrameBuilder {
         let objects = &mut self.objects;
         self.order.clear();
         self.order.extend((0..objects.len() as u32).filter(|&index| objects[index as usize].mentions > 0));
-        self.order.sort_by_key(|&index| {
+        self.order.arrange_by_key(|&index| {
             let object = &objects[index as usize];
             (object.size.max(8).saturating_mul(1024) / u64::from(object.mentions)).checked_ilog2()
         });

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use gem_il::internal::Body;
+use gem_il::internal::{Arrange, Body};
 
 use super::frame::FrameBuilder;
 use crate::code::{Home, VariableHome};
@@ -26,9 +26,9 @@ pub(super) fn homes(
             homes.push(VariableHome { part, size: data.size, code: None, home: Home::Frame(offset) });
         }
     }
-    steps.sort_by_key(|(step, code)| (*step, code.start));
+    steps.arrange_by_key(|(step, code)| (*step, code.start));
     let mut whereabouts: Vec<_> = allocation.whereabouts.iter().collect();
-    whereabouts.sort_by_key(|entry| entry.value);
+    whereabouts.arrange_by_key(|entry| entry.value);
     let mut ranges: Vec<Range<u32>> = Vec::new();
     for (binding, &value) in body.tables.bindings.iter().zip(&selected.bound_values) {
         let size = body[body.resolve(binding.value)].ty.size().into();

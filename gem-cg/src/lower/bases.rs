@@ -1,7 +1,7 @@
 //! Base binding: where the address of a global takes instructions of its own, the accesses to it between two calls of one
 //! block share a register. In loops the optimizer has done this already.
 
-use gem_il::internal::{AddressBase, AddressMode, Block, Body, TupleData};
+use gem_il::internal::{AddressBase, AddressMode, Arrange, Block, Body, TupleData};
 use gem_il::{Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -16,7 +16,7 @@ pub(super) fn bind(body: &mut Body, unit: &Unit) {
     let mut bindings = Vec::new();
     for block in body.blocks.keys() {
         bind_in_block(body, block, &mut bindings, |address| !is_direct || !unit.is_near(address.symbol()));
-        bindings.sort_unstable();
+        bindings.arrange();
         bindings.drain(..).rev().for_each(|(place, base)| body[block].tuples.insert(place, base));
     }
 }

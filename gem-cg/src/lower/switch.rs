@@ -2,7 +2,7 @@
 //!
 //! Cost: linear in the cases, times a bounded look ahead.
 
-use gem_il::internal::{Block, CERTAIN, Case, TupleData};
+use gem_il::internal::{Arrange, Block, CERTAIN, Case, TupleData};
 use gem_il::{Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             return self.search(switch, upper, (pivot, bounds.1));
         }
         let mut row: SmallVec<[&Cluster; MOST_IN_A_ROW]> = clusters.iter().collect();
-        row.sort_by_key(|cluster| std::cmp::Reverse(cluster.cases.len()));
+        row.arrange_by_key(|cluster| std::cmp::Reverse(cluster.cases.len()));
         let mut remaining: usize = row.iter().map(|cluster| cluster.cases.len()).sum();
         for cluster in row {
             let (low, high) = (cluster.cases[0].low, cluster.cases[cluster.cases.len() - 1].high);
@@ -152,7 +152,7 @@ impl Lowering<'_> {
         let has_holes =
             cluster.cases[0].low != low || cluster.cases.windows(2).any(|pair| pair[0].high + 1 != pair[1].low);
         successors.extend((cluster.method == Method::Table && has_holes && !switch.is_exhaustive).then_some(0));
-        successors.sort_unstable();
+        successors.arrange();
         successors.dedup();
         if cluster.method == Method::Bits {
             for (number, &successor) in successors.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use gem_il::internal::{Block, Loop, Table};
+use gem_il::internal::{Arrange, Block, Loop, Table};
 
 use super::Selector;
 use crate::flow::{FlowBlock, Operand, Origin, Phi, Step, Value, indices};
@@ -106,7 +106,7 @@ impl Selector<'_> {
             bound_values.push(if exists { value } else { Value::NONE });
             flow.watched.extend(exists.then_some(value));
         }
-        flow.watched.sort_unstable();
+        flow.watched.arrange();
         flow.watched.dedup();
     }
 }

@@ -7,6 +7,7 @@ use crate::handle::{Handle, Table};
 use crate::operator::attribute;
 use crate::position::Position;
 use crate::routine::{Binding, Block, LocalId, Routine, RoutineTables, Run, VariablePart};
+use crate::sort::Arrange;
 use crate::{Operator, Symbol, Tuple};
 
 impl Body {
@@ -129,7 +130,7 @@ impl<'a> Compactor<'a> {
         let mut phi_order: SmallVec<[usize; 8]> = SmallVec::new();
         if !body[block].phis.is_empty() {
             phi_order.extend((0..predecessors.len()).filter(|&index| self.blocks[predecessors[index]] != Block::NONE));
-            phi_order.sort_unstable_by_key(|&index| self.blocks[predecessors[index]]);
+            phi_order.arrange_by_key(|&index| self.blocks[predecessors[index]]);
         }
         let start = self.routine.runs.values().last().map_or(0, |run| run.tuples.end);
         let mut end = start;

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::Body;
 use crate::handle::Table;
 use crate::routine::Block;
+use crate::sort::Arrange;
 use crate::tuple::TupleData;
 use crate::{Flags, Operator, Tuple, Type};
 
@@ -192,7 +193,7 @@ impl Body {
                 self.discard(tuple);
             }
         }
-        bereft.sort_unstable();
+        bereft.arrange();
         bereft.dedup();
         for block in bereft {
             for index in (0..self[block].predecessors.len()).rev() {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Local};
 use crate::routine::{Block, Case, Run};
 use crate::signature::Passed;
+use crate::sort::Arrange;
 use crate::tuple::{CERTAIN, TupleData};
 use crate::{Comparison, Operator, Symbol, Tuple, Type};
 
@@ -139,7 +140,7 @@ impl Builder<'_> {
                 table.push(Case { low, high, successor });
             }
         }
-        table.sort_unstable_by_key(|case| case.low);
+        table.arrange_by_key(|case| case.low);
         if let Some(pair) = table.windows(2).find(|pair| pair[0].high >= pair[1].low) {
             self.misuse(format!("a switch has two cases for {}", pair[1].low));
         }

@@ -20,6 +20,7 @@ use audit::Audit;
 use image::Image;
 
 use crate::routine::{Block, Routine};
+use crate::sort::Arrange;
 use crate::{Location, Module, Symbol, Tuple};
 
 #[derive(Clone, Debug)]
@@ -232,7 +233,7 @@ impl<'m> Interpreter<'m> {
         let priority = |&symbol: &Symbol| priority(&self.module.symbols[symbol].attributes);
         let mut routines: Vec<_> =
             self.module.routines().map(|(symbol, _)| symbol).filter(|s| priority(s).is_some()).collect();
-        routines.sort_by_key(priority);
+        routines.arrange_by_key(priority);
         routines
     }
 }

@@ -6,6 +6,7 @@ use super::{Place, Verdict, Verifier, Violation, tuples};
 use crate::body::Body;
 use crate::operator::attribute;
 use crate::routine::Block;
+use crate::sort::Arrange;
 use crate::{Flags, Module, Operator, Tuple};
 
 /// Checks what expansion gets right by construction but a pass may not: handles, back links and sharing.
@@ -29,8 +30,8 @@ pub(super) fn check_links(body: &Body) -> Result<(), Violation> {
             }
         }
     }
-    forward.sort_unstable();
-    backward.sort_unstable();
+    forward.arrange();
+    backward.arrange();
     if forward != backward {
         let lone = |edges: &[(Block, Block)], others: &[(Block, Block)]| {
             edges.iter().copied().find(|edge| others.binary_search(edge).is_err())

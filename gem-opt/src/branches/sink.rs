@@ -5,7 +5,7 @@
 //! Preserves: the flow graph. Cost: one walk; each tuple looks at a bounded number of dominators.
 //! Paper: Click, "Global Code Motion, Global Value Numbering", 1995.
 
-use gem_il::internal::{Block, Body, Dominators, Frequencies, Loops, Table, attribute};
+use gem_il::internal::{Arrange, Block, Body, Dominators, Frequencies, Loops, Table, attribute};
 use gem_il::{Flags, Operator, Tuple};
 
 use crate::context::{Changed, Context};
@@ -109,7 +109,7 @@ impl Sinker {
     /// Puts the tuples at the starts of their new blocks, after what receives a call's results or an exception.
     fn place_moved(&mut self, body: &mut Body) {
         self.moved.reverse();
-        self.moved.sort_by_key(|&tuple| body.block_of[tuple]);
+        self.moved.arrange_by_key(|&tuple| body.block_of[tuple]);
         let Body { blocks, block_of, tuples, .. } = body;
         for group in self.moved.chunk_by(|&one, &other| block_of[one] == block_of[other]) {
             let list = &mut blocks[block_of[group[0]]].tuples;

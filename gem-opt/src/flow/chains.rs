@@ -3,7 +3,7 @@
 //!
 //! Cost: one walk of the blocks.
 
-use gem_il::internal::{Block, Body, Case, TupleData};
+use gem_il::internal::{Arrange, Block, Body, Case, TupleData};
 use gem_il::{Operator, Tuple, Type};
 
 use super::switches::set_cases;
@@ -89,7 +89,7 @@ fn make_switch(body: &mut Body, chain: &[Link]) {
     let (branch, table) = (body.terminator(head), body.tables.switches.push(Vec::new()));
     body[branch] =
         TupleData::new(Operator::Switch, Type::Void, &[last.subject]).with_reference(table.0).at(body[branch].position);
-    cases.sort_by_key(|case| case.low);
+    cases.arrange_by_key(|case| case.low);
     cases.dedup_by_key(|case| case.low);
     set_cases(body, head, cases);
 }

@@ -13,6 +13,8 @@ use super::{sole_operand, switches};
 use crate::context::{Changed, Context};
 
 const ROUNDS: usize = 4;
+/// So many are quicker to search than to index.
+const FEW_EDGES: usize = 16;
 
 #[derive(Default)]
 struct Cleaner {
@@ -165,6 +167,9 @@ impl Cleaner {
 
     /// Likewise `Body::predecessor_index`.
     fn predecessor_index(&mut self, body: &Body, from: Block, to: Block) -> usize {
+        if body[to].predecessors.len() <= FEW_EDGES {
+            return body.predecessor_index(from, to);
+        }
         if body[to].predecessors.get(self.edges_to[from].1 as usize) != Some(&from) {
             body[to].predecessors.iter().zip(0..).for_each(|(&from, index)| self.edges_to[from] = (to, index));
         }
@@ -225,7 +230,13 @@ impl Cleaner {
             tuples.drain(..).for_each(|tuple| body.place(block, tuple));
             body[next].tuples = tuples;
             body[next].predecessors.clear();
-            body.move_successors(next, block);
+            body[block].successors = std::mem::take(&mut body[next].successors);
+            for place in 0..body[block].successors.len() {
+                let successor = body[block].successors[place];
+                let index = self.predecessor_index(body, next, successor);
+                body[successor].predecessors[index] = block;
+                self.edges_to[block] = (successor, index as u32);
+            }
             self.changed = true;
         }
     }

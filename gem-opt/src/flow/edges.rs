@@ -5,7 +5,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use gem_il::internal::{Block, Body};
+use gem_il::internal::{Arrange, Block, Body};
 use gem_il::{Flags, Operator};
 use rustc_hash::FxHasher;
 
@@ -21,7 +21,7 @@ pub(crate) fn share(body: &mut Body, _: &mut Context) -> Changed {
         edges.extend(
             (0..body[block].predecessors.len()).filter_map(|edge| Some((fingerprint(body, block, edge)?, edge))),
         );
-        edges.sort_unstable();
+        edges.arrange();
         for group in edges.chunk_by(|one, other| one.0 == other.0).filter(|group| group.len() > 1) {
             let is_alike = |&(_, edge): &(u64, usize)| values(body, block, edge).eq(values(body, block, group[0].1));
             if group.iter().all(is_alike) {
@@ -30,7 +30,7 @@ pub(crate) fn share(body: &mut Body, _: &mut Context) -> Changed {
                 changed = Changed::Flow;
             }
         }
-        shared.sort_unstable();
+        shared.arrange();
         shared.drain(..).rev().for_each(|edge| body.remove_predecessor(block, edge));
     }
     changed

@@ -5,7 +5,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use gem_il::internal::{Block, Body, Dominators, Position, Table, TupleData, attribute};
+use gem_il::internal::{Arrange, Block, Body, Dominators, Position, Table, TupleData, attribute};
 use gem_il::{Module, Operator, Tuple};
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
@@ -97,7 +97,7 @@ impl Merger {
                 }
             }
         }
-        self.endings.sort_unstable();
+        self.endings.arrange();
     }
 
     fn add_ending(&mut self, body: &Body, block: Block, (successor, edge): (Block, usize), is_whole: bool) {

@@ -8,7 +8,7 @@
 pub(crate) mod profile;
 mod splice;
 
-use gem_il::internal::{Block, Body, Position, Routine};
+use gem_il::internal::{Arrange, Block, Body, Position, Routine};
 use gem_il::{Flags, Inlining, Operator, Symbol, Tuple, Type};
 
 use crate::Level;
@@ -102,7 +102,7 @@ fn inline_calls(body: &mut Body, context: &mut Context, is_wanted: impl Fn(Symbo
         return Changed::Nothing;
     }
     let mut size: i64 = tuples().map(|tuple| i64::from(weight(body, tuple))).sum();
-    candidates.sort_by(|one, other| other.merit.total_cmp(&one.merit));
+    candidates.arrange_by(|one, other| other.merit.total_cmp(&one.merit));
     let mut room = (size + 600).min(LARGEST_CALLER - size);
     let (mut frame_room, mut tuples) = (MOST_FRAME_BYTES, body.tuples.len());
     candidates.retain(|candidate| {

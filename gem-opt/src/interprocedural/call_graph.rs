@@ -7,7 +7,7 @@
 //! Cost: one scan of the tuples, then linear in the edges.
 //! Paper: Sharir, "A Strong-Connectivity Algorithm and its Applications in Data Flow Analysis", 1981.
 
-use gem_il::internal::Table;
+use gem_il::internal::{Arrange, Table};
 use gem_il::{Inlining, Module, Symbol};
 
 /// Within a cycle, a routine of more tuples than this need not come before its callers.
@@ -40,7 +40,7 @@ impl CallGraph {
         let size = |symbol: Symbol| module.symbols[symbol].routine().map_or(0, |routine| routine.tuples.len());
         let mut roots: Vec<Symbol> = module.routines().map(|(symbol, _)| symbol).collect();
         // A search from a large routine meets the small ones of its cycle as callees, not as callers.
-        roots.sort_by_key(|&symbol| std::cmp::Reverse(size(symbol)));
+        roots.arrange_by_key(|&symbol| std::cmp::Reverse(size(symbol)));
         let components = components(&roots, &callees, &callers);
         let may_inline = |callee: Symbol| {
             size(callee) <= LARGE

@@ -11,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use gem_il::Symbol;
-use gem_il::internal::Table;
+use gem_il::internal::{Arrange, Table};
 
 use super::call_graph::CallGraph;
 
@@ -108,7 +108,7 @@ impl CallGraph {
         }
         let pairs = self.order.iter().zip(results);
         let mut pairs: Vec<_> = pairs.filter_map(|(&symbol, result)| Some((symbol, result.into_inner()??))).collect();
-        pairs.sort_unstable_by_key(|&(symbol, _)| symbol);
+        pairs.arrange_by_key(|&(symbol, _)| symbol);
         pairs
     }
 

@@ -5,7 +5,7 @@
 //! Cost: linear; the accesses of a loop are bounded.
 //! Paper: Callahan, Carr and Kennedy, "Improving Register Allocation for Subscripted Variables", 1990.
 
-use gem_il::internal::{Block, Body, TupleData, attribute};
+use gem_il::internal::{Arrange, Block, Body, TupleData, attribute};
 use gem_il::{Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -84,7 +84,7 @@ impl<'a> Carrier<'a> {
                 fetches.push((addresses.start.constant.wrapping_mul(step.signum()), index));
             }
         }
-        fetches.sort_unstable();
+        fetches.arrange();
         fetches
             .into_iter()
             .fold(0, |carried, (_, index)| carried + usize::from(self.carry(body, context, index, carried).is_some()))

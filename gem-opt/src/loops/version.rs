@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use gem_il::internal::{Body, CERTAIN, Loops, TupleData};
+use gem_il::internal::{Arrange, Body, CERTAIN, Loops, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -189,7 +189,7 @@ fn emit_guard(emitter: &mut Emitter, loops: &Loops, plan: &Plan) -> Tuple {
         conditions.push(emitter.binary_literal(Operator::UnsignedLessEqual, iteration, most_iterations as i64));
     }
     // What outer loops do not change comes first, so that it leaves them as one truth value.
-    conditions.sort_by_cached_key(|&condition| variance(emitter.body, loops, condition, DEEPEST_CONDITION));
+    conditions.arrange_by_costly_key(|&condition| variance(emitter.body, loops, condition, DEEPEST_CONDITION).into());
     let truth = emitter.integer(Type::Bool, 1);
     conditions.into_iter().fold(truth, |all, condition| {
         drop_promises(emitter.body, condition);

@@ -3,7 +3,7 @@
 //! Preserves: the flow graph.
 //! Cost: one walk.
 
-use gem_il::internal::{Body, Machine, TupleData};
+use gem_il::internal::{Arrange, Body, Machine, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -45,7 +45,7 @@ fn ordered_comparisons(body: &Body) -> Vec<Tuple> {
         .flat_map(|user| body.operands(user))
         .filter(|&value| body[value].operator == Operator::CompareMemory)
         .collect();
-    used.sort_unstable();
+    used.arrange();
     used
 }
 

@@ -3,7 +3,7 @@
 //!
 //! Cost: one walk of the routine, and a bounded number over the addresses that are derived from others.
 
-use gem_il::internal::{Block, Body, SymbolData, Table};
+use gem_il::internal::{Arrange, Block, Body, SymbolData, Table};
 use gem_il::{Aliasing, Operator, Purity, Tuple, Type};
 
 use super::alias::{Aliases, Object, allocates, slot_bit};
@@ -111,11 +111,11 @@ impl Aliases {
         let mut all: Vec<Tuple> = self.derived.iter().copied().filter(is_formal).collect();
         // A formal that is passed on as another one is no longer told apart from it.
         useless.extend(all.iter().map(|&formal| origin(&formals, body.operand(formal, 0))).filter(is_formal));
-        all.sort_unstable_by_key(|&formal| body[formal].position);
+        all.arrange_by_key(|&formal| body[formal].position);
         for twins in all.chunk_by(|&one, &other| body[one].position == body[other].position) {
             useless.extend(twins.iter().filter(|_| twins.len() > 1));
         }
-        useless.sort_unstable();
+        useless.arrange();
         for &tuple in self.derived.iter().rev() {
             let formal = origin(&formals, tuple);
             let is_useful = is_formal(&formal) && useless.binary_search(&formal).is_err();

@@ -4,7 +4,7 @@
 //! Preserves: the flow graph.
 //! Cost: one walk, with a bounded trace from each `or` and each store that has a neighbour.
 
-use gem_il::internal::{Block, Body, Machine, Position, Table, TupleData, attribute};
+use gem_il::internal::{Arrange, Block, Body, Machine, Position, Table, TupleData, attribute};
 use gem_il::{Flags, Operator, Tag, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -157,7 +157,7 @@ impl Merger<'_, '_> {
             ))
         };
         let mut fields = [field(0)?, field(1)?];
-        fields.sort_unstable();
+        fields.arrange();
         let fetched: Bytes = fields.iter().flat_map(|field| trace(self.body, field.1)).collect();
         let wanted: Bytes = fields.iter().flat_map(|field| trace(self.body, field.2)).collect();
         let (fetched, wanted) = (self.assemble(&fetched, data.position)?, self.assemble(&wanted, data.position)?);
@@ -236,7 +236,7 @@ impl Merger<'_, '_> {
             return self.waiting.clear();
         }
         let mut stores = std::mem::take(&mut self.waiting);
-        stores.sort_unstable_by_key(|&store| (self.body[store].raw[0], self.body[store].immediate));
+        stores.arrange_by_key(|&store| (self.body[store].raw[0], self.body[store].immediate));
         let mut rest = &stores[..];
         while rest.len() > 1 {
             let merged = [16, 8, 4, 2].into_iter().find_map(|size| self.merge_run(rest, size));

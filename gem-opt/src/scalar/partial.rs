@@ -6,7 +6,7 @@
 //! Paper: VanDrunen and Hosking, "Value-Based Partial Redundancy Elimination", 2004.
 
 use bumpalo::Bump;
-use gem_il::internal::{Block, Body, Dominators, Table, TupleData, attribute, evaluate};
+use gem_il::internal::{Arrange, Block, Body, Dominators, Table, TupleData, attribute, evaluate};
 use gem_il::{Flags, Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -107,7 +107,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 
 fn place_insertions(body: &mut Body, insertions: &mut Vec<(Block, Block, Tuple)>) -> Changed {
     let mut changed = Changed::Nothing;
-    insertions.sort_unstable();
+    insertions.arrange();
     for edge in insertions.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
         let (mut from, to, _) = edge[0];
         if body[from].successors.len() > 1 {

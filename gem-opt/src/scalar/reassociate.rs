@@ -5,7 +5,7 @@
 //! Cost: a count of the uses, and a sort of the terms of each tree, of which there are a bounded number.
 //! Paper: Briggs and Cooper, "Effective Partial Redundancy Elimination", 1994.
 
-use gem_il::internal::{Block, Body, Loops, Table};
+use gem_il::internal::{Arrange, Block, Body, Loops, Table};
 use gem_il::{Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -54,7 +54,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
             return Changed::Nothing;
         }
         let loops = context.loops(body);
-        scratch.roots.sort_unstable();
+        scratch.roots.arrange();
         expand_each(
             body,
             |operator| family(operator).is_some(),
@@ -169,7 +169,7 @@ fn rebuild(emitter: &mut Emitter, operator: Operator, ty: Type, mut terms: Terms
     let has_carried = terms.iter().any(|term| term.rank == Rank::Carried);
     // Otherwise a constant comes last, where an address or a comparison can absorb it.
     let place = |term: &Term| if term.rank == Rank::Literal && has_carried { Rank::Varying } else { term.rank };
-    terms.sort_by_key(|term| (place(term), term.rank));
+    terms.arrange_by_key(|term| (place(term), term.rank));
     let Some((first, rest)) = terms.split_first() else { return emitter.integer(ty, 0) };
     let (mut total, mut is_negated) = (first.value, first.is_negated);
     for term in rest {

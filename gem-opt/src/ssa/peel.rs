@@ -5,7 +5,7 @@
 //! Needs: dominators. Preserves: the flow graph.
 //! Cost: one walk of the routine if it has an oracle and a local larger than a scalar, and a sort of the accesses.
 
-use gem_il::internal::{Body, LocalData, LocalId, Table, VariablePart};
+use gem_il::internal::{Arrange, Body, LocalData, LocalId, Table, VariablePart};
 use gem_il::{Classes, Flags, Module, Operator, Tuple, Type};
 
 use crate::context::{Changed, Context};
@@ -106,7 +106,7 @@ impl Scratch {
     fn peel(&mut self, module: &Module, body: &mut Body) -> Changed {
         let uses = &self.uses;
         self.accesses.retain(|access| uses[access.local].is_indexed && !uses[access.local].escapes);
-        self.accesses.sort_by_key(|access| (access.local, access.start));
+        self.accesses.arrange_by_key(|access| (access.local, access.start));
         let (mut changed, mut rest) = (Changed::Nothing, &self.accesses[..]);
         while let Some(&first) = rest.first() {
             let mut end = i64::MIN;

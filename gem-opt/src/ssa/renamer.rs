@@ -4,7 +4,7 @@
 //! Cost: the dominance frontiers once; for each variable, its iterated frontier and a binary search per question.
 //! Paper: Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm", 2001, for the frontiers.
 
-use gem_il::internal::{Block, Body, Dominators, Table};
+use gem_il::internal::{Arrange, Block, Body, Dominators, Table};
 use gem_il::{Tuple, Type};
 
 const END: u32 = u32::MAX;
@@ -73,7 +73,7 @@ impl Renamer {
             }
             next += 1;
         }
-        self.sites.sort_unstable_by_key(|site| self.places[site.block]);
+        self.sites.arrange_by_key(|site| self.places[site.block]);
         self.spans.clear();
         self.spans.push((0, END));
         for index in 0..self.sites.len() as u32 {

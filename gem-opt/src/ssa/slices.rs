@@ -3,7 +3,7 @@
 //! Fetches and stores that overlap share one slice. A copy between locals hands the slices of each side to the other,
 //! where that has none; bytes that a copy reads and that are in no slice yet become integers.
 
-use gem_il::internal::{Block, Body, LocalId, Table, TupleData, integer_chunks};
+use gem_il::internal::{Arrange, Block, Body, LocalId, Table, TupleData, integer_chunks};
 use gem_il::{Flags, Module, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -69,7 +69,7 @@ impl Cut {
     }
 
     fn merge_overlaps(&mut self) {
-        self.slices.sort_unstable_by_key(|slice| (slice.start, std::cmp::Reverse(slice.ty.size()), slice.ty));
+        self.slices.arrange_by_key(|slice| (slice.start, std::cmp::Reverse(slice.ty.size()), slice.ty));
         self.slices.dedup_by(|next, kept| {
             if next.start >= kept.end() {
                 return false;

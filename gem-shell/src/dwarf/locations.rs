@@ -4,7 +4,7 @@ use super::unit::UnitWriter;
 use crate::Module;
 use crate::image::PlacedRoutine;
 use gem_cg::code::{Home, VariableHome};
-use gem_il::internal::VariablePart;
+use gem_il::internal::{Arrange, VariablePart};
 use gimli::Register;
 use gimli::write::{AttributeValue as Value, Expression, Location, LocationList};
 use std::ops::Range;
@@ -79,7 +79,7 @@ pub(super) fn member_homes<'a>(module: &'a Module, home: &'a VariableHome) -> im
 fn for_each_stretch<'h>(homes: &[&'h VariableHome], size: u32, mut visit: impl FnMut(Range<u32>, &[&'h VariableHome])) {
     let code = |home: &VariableHome| home.code.clone().unwrap_or(0..size);
     let mut waiting = homes.to_vec();
-    waiting.sort_by_key(|home| std::cmp::Reverse(code(home).start));
+    waiting.arrange_by_key(|home| std::cmp::Reverse(code(home).start));
     let (mut live, mut start) = (Vec::new(), 0);
     while !(waiting.is_empty() && live.is_empty()) {
         while let Some(home) = waiting.pop_if(|home| code(home).start <= start) {
@@ -99,7 +99,7 @@ fn for_each_stretch<'h>(homes: &[&'h VariableHome], size: u32, mut visit: impl F
 /// Makes `pieces` tile a variable of `size` bytes. Of homes for the same bytes, the first counts.
 fn arrange(homes: &mut [&VariableHome], size: Option<u64>, pieces: &mut Vec<Piece>) {
     pieces.clear();
-    homes.sort_by_key(|home| home.part.offset);
+    homes.arrange_by_key(|home| home.part.offset);
     let mut described = 0;
     for home in homes {
         let Some(gap) = u64::from(home.part.offset).checked_sub(described) else { continue };

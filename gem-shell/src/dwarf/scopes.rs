@@ -8,7 +8,7 @@ use super::unit::UnitWriter;
 use crate::Symbol;
 use crate::image::PlacedRoutine;
 use gem_cg::code::VariableHome;
-use gem_il::internal::{Position, Scope};
+use gem_il::internal::{Arrange, Position, Scope};
 use gimli::write::{AttributeValue as Value, Expression, RangeList, UnitEntryId};
 use gimli::*;
 use rustc_hash::FxHashMap;
@@ -145,7 +145,7 @@ impl UnitWriter<'_> {
         let members: Vec<VariableHome> = code.variables.iter().flat_map(|home| member_homes(module, home)).collect();
         let mut homes: Vec<&VariableHome> = code.variables.iter().chain(&members).collect();
         let key = |home: &VariableHome| (home.part.inlined_at, home.part.variable);
-        homes.sort_by_key(|home| key(home));
+        homes.arrange_by_key(|home| key(home));
         for &(scope, inlined_at) in &tree.instances {
             let node = &tree.nodes[tree.by_instance[&(scope, inlined_at)]];
             for &variable in declared.get(scope).into_iter().flatten() {

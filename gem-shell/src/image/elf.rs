@@ -3,6 +3,7 @@
 use super::{Image, Place, Section, Symbol, SymbolId};
 use crate::Error;
 use gem_cg::code::ObjectFacts;
+use gem_il::internal::Arrange;
 use object::elf;
 use object::write::StringId;
 use object::write::elf::{FileHeader, Rel, SectionHeader, SectionIndex, Sym, Writer};
@@ -32,7 +33,7 @@ impl Image {
 
         // ELF wants the local symbols first.
         let mut order: Vec<usize> = (0..self.symbols.len()).filter(|&index| self.stand_in(index).is_none()).collect();
-        order.sort_by_key(|&index| self.symbols[index].binding != elf::STB_LOCAL);
+        order.arrange_by_key(|&index| self.symbols[index].binding != elf::STB_LOCAL);
         let local_count = order.partition_point(|&index| self.symbols[index].binding == elf::STB_LOCAL);
         let mut entries = vec![(0, None); self.symbols.len()];
         writer.reserve_null_symbol_index();

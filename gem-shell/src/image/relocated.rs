@@ -1,6 +1,7 @@
 //! Carries what gimli writes, with its relocations, into a section of an image.
 
 use super::{Class, Layout, Relocation, SectionId, SymbolId};
+use gem_il::internal::Arrange;
 use gimli::LittleEndian;
 use gimli::write::{EndianVec, RelocateWriter, RelocationTarget};
 use object::elf;
@@ -54,6 +55,6 @@ impl RelocatedBytes {
             let offset = base + relocation.offset as u64;
             image[section].relocations.push(Relocation { offset, kind, symbol, addend: relocation.addend });
         }
-        image[section].relocations.sort_by_key(|relocation| relocation.offset);
+        image[section].relocations.arrange_by_key(|relocation| relocation.offset);
     }
 }

@@ -7,6 +7,7 @@ use super::memory::{self, Mapping, UnwindRegistration};
 use crate::Error;
 use crate::image::{Class, Image, Place, Section, SymbolId};
 use gem_cg::code::{ObjectFacts, Resolution};
+use gem_il::internal::Arrange;
 use object::elf;
 
 const ADDRESS_SIZE: u64 = 8;
@@ -152,7 +153,7 @@ impl Linker<'_> {
     fn list(&self, list: &str) -> Vec<unsafe extern "C" fn()> {
         let mut sections: Vec<&Section> =
             self.image.sections.iter().filter(|section| section.name.starts_with(list)).collect();
-        sections.sort_by_key(|section| (section.name == list, &section.name));
+        sections.arrange_by_key(|section| (section.name == list, &section.name));
         let relocations = sections.into_iter().flat_map(|section| &section.relocations);
         relocations
             .filter_map(|relocation| super::pointer::untyped(self.addresses[relocation.symbol.index()]))

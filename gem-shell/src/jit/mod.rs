@@ -12,7 +12,7 @@ pub use pointer::{RoutinePointer, Scalar};
 use crate::backend::Compiled;
 use crate::image::{Image, Place};
 use crate::{Compiler, Error, Linkage, Module, Report, Signature, Visibility};
-use gem_il::internal::Definition;
+use gem_il::internal::{Arrange, Definition};
 use libloading::os::unix::Library;
 use loader::Loaded;
 use object::elf;
@@ -238,7 +238,7 @@ impl Jit {
             let is_shared_data = entry.attributes.linkage == Linkage::Shared && !entry.is_routine();
             if is_shared_data { &mut shared_data } else { &mut exports }.push(symbol.name.clone());
         }
-        uses.sort_unstable();
+        uses.arrange();
         uses.dedup();
         for used in &uses {
             self.modules.entry(*used).and_modify(|used| used.users += 1);

@@ -5,7 +5,7 @@
 //!
 //! Cost: a sort of the wishes, and for each a search of the larger web for each span of the smaller.
 
-use gem_il::internal::{Block, Table};
+use gem_il::internal::{Arrange, Block, Table};
 
 use super::chart::{Chart, Point, point_of};
 use super::lifetime::{Lifetimes, Span, phi_feeds};
@@ -87,7 +87,7 @@ impl Coalescer {
             self.gather_wishes(flow, chart, lifetimes, block);
         }
         // Among equals the last goes first, so that a chain grows backward from the phi that it feeds.
-        self.wishes.sort_by_key(|wish| wish.priority.to_bits());
+        self.wishes.arrange_by_key(|wish| wish.priority.to_bits());
         while let Some(Wish { value, mut partners, .. }) = self.wishes.pop() {
             let leader = self.leader(value);
             if partners[1] != Value::NONE && self.kinship(partners[1], leader) > self.kinship(partners[0], leader) {

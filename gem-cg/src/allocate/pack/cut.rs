@@ -10,7 +10,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use gem_il::internal::Table;
+use gem_il::internal::{Arrange, Table};
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Junction};
@@ -161,7 +161,7 @@ impl Cut {
     fn sort_members(&mut self) {
         // A bit for each rank sorts in linear time, unless most of the words would be empty.
         if self.members.len() * 512 < self.nodes.len() || self.members.len() < 8 {
-            return self.members.sort_unstable_by_key(|&junction| self.nodes[junction].rank);
+            return self.members.arrange_by_key(|&junction| self.nodes[junction].rank);
         }
         self.ranks.clear();
         self.ranks.resize(self.nodes.len() / 64 + 1, 0);

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use gem_il::internal::Block;
+use gem_il::internal::{Arrange, Block};
 
 use super::occupancy::Occupancy;
 use super::{Routine, cost};
@@ -33,7 +33,7 @@ pub fn hoist_edge_moves(routine: &Routine, occupancy: &Occupancy, allocation: &m
         for (moves, step) in hoisted {
             allocation.moves[moves].iter_mut().for_each(|(before, _)| *before = step);
         }
-        allocation.moves.sort_by_key(|&(step, _)| step);
+        allocation.moves.arrange_by_key(|&(step, _)| step);
     }
 }
 

@@ -31,9 +31,7 @@ mod split;
 mod thread;
 mod web;
 
-use std::cmp::Reverse;
-
-use gem_il::internal::Block;
+use gem_il::internal::{Arrange, Block};
 
 use super::Bank;
 use super::parallel::Sequencer;
@@ -88,7 +86,7 @@ impl Packer {
         occupancy.reset(routine);
         assigner.run(routine, occupancy);
         let mut losers = std::mem::take(&mut assigner.losers);
-        losers.sort_by_cached_key(|&web| Reverse(assigner.density_of(routine, web).to_bits()));
+        losers.arrange_by_costly_key(|&web| (!assigner.density_of(routine, web).to_bits()).into());
         if chart.blocks[Block::ENTRY].is_bare {
             // These go first, so that they get their preserved registers back inside the frame.
             losers.splice(..0, webs.webs.keys().filter(|&web| bare::is_intruder(routine, occupancy, web)));

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use gem_il::internal::Table;
+use gem_il::internal::{Arrange, Table};
 
 use super::chart::{Junction, Point};
 use super::cut::Cut;
@@ -69,7 +69,7 @@ impl Spiller {
         self.slots.reset(routine.webs.webs.len(), Slot::NONE);
         self.starts_stored.reset(routine.flow.values.len(), false);
         self.used_slots.iter_mut().for_each(BinaryHeap::clear);
-        split.sort_unstable_by_key(|&web| (routine.webs.spans(web)[0].start, web));
+        split.arrange_by_key(|&web| (routine.webs.spans(web)[0].start, web));
         for &web in &*split {
             let data = &routine.webs.webs[web];
             let in_registers: Point = pieces_of(occupancy, web).iter().map(|piece| piece.end - piece.start).sum();
@@ -82,7 +82,7 @@ impl Spiller {
                 self.place_stores(routine, occupancy, cut, web);
             }
         }
-        self.transfers.sort_by_key(|&(point, _)| point);
+        self.transfers.arrange_by_key(|&(point, _)| point);
     }
 
     fn find_slot(&mut self, routine: &Routine, web: Web, allocation: &mut Allocation) -> Slot {

@@ -13,6 +13,7 @@ use crate::module::check_extent;
 use crate::oracle::{Answer, TAG_LIMIT};
 use crate::routine::LocalId;
 use crate::signature::{Field, LayoutData, SignatureId};
+use crate::sort::Arrange;
 use crate::symbol::{Definition, SymbolData};
 use crate::{Attributes, Classes, Data, Error, Formal, Layout, Linkage, Module, Signature, Symbol, TargetFacts, Type};
 
@@ -328,7 +329,7 @@ impl<'a> Parser<'a> {
                 data = data.with_address(offset, self.symbol()?, self.cursor.displacement()?);
             }
         }
-        data.addresses.sort_by_key(|address| address.offset);
+        data.addresses.arrange_by_key(|address| address.offset);
         Ok(data)
     }
 }

@@ -11,6 +11,7 @@ use crate::opal::ALIASINGS;
 use crate::opal::lexer::{Cursor, Kind, Parsed, Token};
 use crate::position::{Position, PositionData};
 use crate::routine::{Binding, Block, LocalData, Routine, Run, VariablePart};
+use crate::sort::Arrange;
 use crate::symbol::Definition;
 use crate::tuple::TupleData;
 use crate::verify::{Place, Verifier, verify_declarations};
@@ -261,7 +262,7 @@ impl<'p, 'a> BodyParser<'p, 'a> {
             let operands = &mut routine.lists[routine.tuples[*phi].list_range()];
             let arm = |(&label, &operand): (&Token<'_>, &Tuple)| Ok((look_up(cursor, &self.labels, label)?, operand));
             let mut arms = labels.iter().zip(&*operands).map(arm).collect::<Parsed<Vec<_>>>()?;
-            arms.sort_unstable();
+            arms.arrange();
             if !arms.iter().map(|(from, _)| from).eq(&predecessors[*block]) {
                 return cursor.fail_at(self.offsets.tuples[*phi], "a phi must name each predecessor of its block once");
             }

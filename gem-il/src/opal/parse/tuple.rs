@@ -10,6 +10,7 @@ use crate::opal::{DEFAULT_ORDERING, NumberSyntax, ORDERINGS, implied_operand, im
 use crate::operator::{OPERATORS, Payload, attribute};
 use crate::routine::{Case, LocalId};
 use crate::signature::SignatureId;
+use crate::sort::Arrange;
 use crate::tuple::TupleData;
 use crate::{Flags, Operator, Tag, Tuple, Type};
 
@@ -243,7 +244,7 @@ impl<'a> BodyParser<'_, 'a> {
             });
             cases.extend(range.map(|(low, high)| Case { low, high, successor }));
         }
-        cases.sort_by_key(|case| case.low);
+        cases.arrange_by_key(|case| case.low);
         Ok(cases)
     }
 

@@ -12,13 +12,14 @@ use crate::opal::{implied_operand, implied_result, number_syntax, word_for};
 use crate::operator::Payload;
 use crate::position::Position;
 use crate::routine::{Block, Routine, VariablePart};
+use crate::sort::Arrange;
 use crate::tuple::TupleData;
 use crate::{Flags, Layout, Location, Operator, Tag, Tuple, Type};
 
 /// Prints `routine`, which `body` is the expansion of, in the order of its tuples.
 pub(super) fn print_compact(printer: &mut Printer<'_>, routine: &Routine, body: &Body) {
     let mut order: Vec<Block> = routine.runs.keys().collect();
-    order[1..].sort_by_key(|&block| routine.runs[block].tuples.start);
+    order[1..].arrange_by_key(|&block| routine.runs[block].tuples.start);
     let mut printer = BodyPrinter::new(printer, body);
     let mut count = 0;
     for (index, &block) in order.iter().enumerate() {
@@ -237,7 +238,7 @@ impl<'a, 'm> BodyPrinter<'a, 'm> {
     fn phi(&mut self, block: Block, phi: Tuple) {
         let labels = self.body[block].predecessors.iter().map(|&predecessor| self.labels[predecessor]);
         let mut arms: Vec<_> = labels.chain(std::iter::repeat(u32::MAX)).zip(self.body.operands(phi)).collect();
-        arms.sort_unstable();
+        arms.arrange();
         for (index, (label, operand)) in arms.into_iter().enumerate() {
             self.separate(index);
             put!(self.text.out, "b{label}: ");

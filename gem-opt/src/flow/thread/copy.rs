@@ -1,7 +1,7 @@
 //! Makes the copies that a plan of detours asks for. A tuple and its copies count as assignments to one variable until
 //! SSA form is restored at the end.
 
-use gem_il::internal::{Block, Body, Table, TupleData, attribute};
+use gem_il::internal::{Arrange, Block, Body, Table, TupleData, attribute};
 use gem_il::{Operator, Tuple, Type};
 
 use super::{Exit, Plan};
@@ -50,7 +50,7 @@ impl Copier {
             }
         }
         let mut entrances: Vec<(Block, Block)> = plan.entrances.keys().map(|&(from, to)| (to, from)).collect();
-        entrances.sort_unstable();
+        entrances.arrange();
         for &(to, from) in &entrances {
             let (target, index) = (destination(from, to), body.successor_index(from, to));
             self.pass_values(body, (from, to), target, false);
@@ -143,8 +143,8 @@ impl Copier {
         }
         let dominators = context.dominators(body);
         self.renamer.prepare(body, &dominators);
-        self.uses.sort_unstable();
-        self.definitions.sort_unstable();
+        self.uses.arrange();
+        self.definitions.arrange();
         for uses in self.uses.chunk_by(|one, other| one.0 == other.0) {
             let (original, ty) = (uses[0].0, body[uses[0].0].ty);
             let first = self.definitions.partition_point(|&(known, _)| known < original);

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use gem_il::internal::{Body, TupleData};
+use gem_il::internal::{Arrange, Body, TupleData};
 use gem_il::{Operator, Tag, Tuple, Type};
 
 use super::lanes::Lanes;
@@ -104,7 +104,7 @@ impl Lanes<'_, '_> {
         for access in accesses {
             let mut members: Vec<&Access> = access.record(accesses).collect();
             if members[if access.is_store { members.len() - 1 } else { 0 }].tuple == access.tuple {
-                members.sort_by_key(|member| member.field);
+                members.arrange_by_key(|member| member.field);
                 if access.is_store { self.store(&members)? } else { self.fetch(&members)? }
             }
         }

@@ -6,7 +6,7 @@
 //! Preserves: the flow graph. Cost: near linear; trees and the distances that accesses move are bounded.
 //! Paper: Larsen and Amarasinghe, "Exploiting Superword Level Parallelism with Multimedia Instruction Sets", 2000.
 
-use gem_il::internal::{Block, Body, Loop, Loops, Machine, Table, TupleData, attribute};
+use gem_il::internal::{Arrange, Block, Body, Loop, Loops, Machine, Table, TupleData, attribute};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
@@ -58,7 +58,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                 .iter()
                 .filter(|&&tuple| body[tuple].operator == Operator::Store && !body[tuple].flags.has(Flags::VOLATILE)),
         );
-        stores.sort_by_key(|&store| (body.operand(store, 0), body[store].immediate));
+        stores.arrange_by_key(|&store| (body.operand(store, 0), body[store].immediate));
         let mut rest = &stores[..];
         while let [first, _, ..] = *rest {
             let ty = lane_of(moved_type(body, first))
@@ -199,7 +199,7 @@ impl Tree<'_> {
             |&scalar: &Tuple| body[scalar].operator == Operator::Fetch && body.block_of[scalar] == self.block;
         let mut in_order = scalars.iter().all(is_fetch).then(|| scalars.clone())?;
         if scalars.len() <= 4 {
-            in_order.sort_by_key(|&fetch| body[fetch].immediate);
+            in_order.arrange_by_key(|&fetch| body[fetch].immediate);
         }
         are_consecutive(body, &in_order).then_some(in_order)
     }
