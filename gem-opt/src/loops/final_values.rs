@@ -5,7 +5,7 @@
 //! Needs: inverted loops.
 //! Cost: linear for each level of a nest that goes.
 
-use gem_il::internal::Body;
+use gem_il::internal::{Body, Loop};
 use gem_il::{Operator, Tuple, Type};
 
 use super::Forest;
@@ -16,7 +16,7 @@ use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
 
-const LEVELS: usize = 3;
+const LEVELS: usize = 8;
 
 enum ClosedForm {
     Linear(Recurrence),
@@ -27,22 +27,26 @@ enum ClosedForm {
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let mut changed = Changed::Nothing;
     for _ in 0..LEVELS {
-        let mut removed_any = false;
+        let mut has_opened_nest = false;
         let round = Forest::visit(body, context, |body, context, forest| {
             let plan = |body: &Body, _: &mut Context, shape: &Shape| plan(body, forest, shape);
             forest.transform(body, context, plan, |body, context, shape, (count, exit)| {
                 let position = shape.position(body);
+                let is_nested = forest.loops.innermost(shape.preheader) != Loop::NONE;
                 if replace_loop(body, forest, &shape, &count, exit).is_some() {
                     context.remark(body, position, || "replaced a loop by its final values".into());
-                    removed_any = true;
+                    has_opened_nest |= is_nested;
                 }
             })
         });
         changed |= round;
         context.invalidate(round);
-        if !removed_any {
+        if !has_opened_nest {
             break;
         }
+        // The next level has a closed form only once the count of this one is outside it.
+        let hoisted = super::hoist::run(body, context);
+        context.invalidate(hoisted);
     }
     changed
 }
