@@ -22,10 +22,24 @@ const MOST_TUPLES_IN_ARM: usize = 8;
 const LARGEST_JOINED: usize = 24;
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
-    let (dominators, unit) = (context.dominators(body), context.unit);
-    let converter = Converter { module: unit.module, machine: unit.machine };
+    let dominators = context.dominators(body);
+    convert_all(body, context, &mut dominators.reverse_postorder().iter().rev(), false)
+}
+
+/// Converts the branches of these blocks, in this order, at the low prices of a vector loop.
+pub(crate) fn convert_eagerly(body: &mut Body, context: &mut Context, blocks: &[Block]) -> Changed {
+    convert_all(body, context, &mut blocks.iter(), true)
+}
+
+fn convert_all(
+    body: &mut Body,
+    context: &mut Context,
+    blocks: &mut dyn Iterator<Item = &Block>,
+    is_eager: bool,
+) -> Changed {
+    let converter = Converter { module: context.unit.module, machine: context.unit.machine, is_eager };
     let mut changed = Changed::Nothing;
-    for &block in dominators.reverse_postorder().iter().rev() {
+    for &block in blocks {
         while body.is_live(block) && is_unpredictable(body, block) {
             let position = body[body.terminator(block)].position;
             if let Some(diamond) = converter.diamond(body, block) {
@@ -106,6 +120,7 @@ struct Diamond {
 struct Converter<'a> {
     module: &'a Module,
     machine: &'a dyn Machine,
+    is_eager: bool,
 }
 
 /// The tuples of a block without its terminator.
@@ -114,11 +129,12 @@ fn contents(body: &Body, block: Block) -> &[Tuple] {
 }
 
 fn is_small_arm(body: &Body, block: Block, terminator: Operator) -> bool {
+    body[block].tuples.len() <= MOST_TUPLES_IN_ARM && is_arm(body, block, terminator)
+}
+
+fn is_arm(body: &Body, block: Block, terminator: Operator) -> bool {
     let data = &body[block];
-    data.predecessors.len() == 1
-        && data.phis.is_empty()
-        && data.tuples.len() <= MOST_TUPLES_IN_ARM
-        && body[body.terminator(block)].operator == terminator
+    data.predecessors.len() == 1 && data.phis.is_empty() && body[body.terminator(block)].operator == terminator
 }
 
 /// What the phis of `merge` get from two predecessors, where it differs.
@@ -145,7 +161,11 @@ fn is_unpredictable(body: &Body, block: Block) -> bool {
 impl Converter<'_> {
     /// The work that is worth doing in vain: what a branch costs if it is mispredicted every third time.
     fn budget(&self) -> u32 {
-        self.machine.misprediction_cost() / 3 + 2
+        if self.is_eager { u32::MAX } else { self.machine.misprediction_cost() / 3 + 2 }
+    }
+
+    fn is_last_arm(&self, body: &Body, block: Block) -> bool {
+        (self.is_eager || body[block].tuples.len() <= MOST_TUPLES_IN_ARM) && is_arm(body, block, Operator::Jump)
     }
 
     fn speculation_cost(&self, body: &Body, tuples: &[Tuple]) -> Option<u32> {
@@ -156,12 +176,19 @@ impl Converter<'_> {
             operator if operator.is_comparison() => self.machine.cost(operator, body[body.operand(tuple, 0)].ty),
             operator => self.machine.cost(operator, body[tuple].ty),
         };
-        tuples.iter().map(cost).sum()
+        // Converting an inner branch to a minimum or maximum leaves its comparison behind, unused.
+        let is_left_over = |index: usize| {
+            body[tuples[index]].operator.is_comparison()
+                && tuples
+                    .get(index + 1)
+                    .is_some_and(|&next| matches!(body[next].operator, Operator::Min | Operator::Max))
+        };
+        (0..tuples.len()).filter(|&index| !is_left_over(index)).map(|index| cost(&tuples[index])).sum()
     }
 
     fn select_cost(&self, body: &Body, condition: Tuple, values: [Tuple; 2]) -> Option<u32> {
         let ty = body[values[0]].ty;
-        if !ty.is_float() {
+        if !ty.is_float() || self.is_eager {
             return if ty.size() > 8 { None } else { Some(1) };
         }
         // Only a comparison of floats gives a mask where floats can use it.
@@ -177,7 +204,7 @@ impl Converter<'_> {
 
     fn diamond(&self, body: &Body, block: Block) -> Option<Diamond> {
         let successors = [body[block].successors[0], body[block].successors[1]];
-        let beyond = successors.map(|next| is_small_arm(body, next, Operator::Jump).then(|| body[next].successors[0]));
+        let beyond = successors.map(|next| self.is_last_arm(body, next).then(|| body[next].successors[0]));
         let (arms, merge) = match beyond {
             [Some(first), Some(second)] if first == second => (successors, first),
             [Some(merge), _] if merge == successors[1] => ([successors[0], block], merge),
@@ -216,10 +243,10 @@ impl Converter<'_> {
         let cost = self.speculation_cost(body, contents(body, second))?;
         let conditions = [block, second].map(|block| body.operand(body.terminator(block), 0));
         let leads_to_select = || {
-            (is_small_arm(body, target, Operator::Jump) && body[target].successors[0] == common).then_some(())?;
+            (self.is_last_arm(body, target) && body[target].successors[0] == common).then_some(())?;
             let selects = choices(body, common, [block, target]).into_iter().map(|(_, values)| body[values[0]].ty);
-            let selects: u32 =
-                selects.map(|ty| (!ty.is_float() && ty.size() <= 8).then_some(1)).sum::<Option<u32>>()?;
+            let is_cheap = |ty: Type| (self.is_eager || !ty.is_float()) && ty.size() <= 8;
+            let selects: u32 = selects.map(|ty| is_cheap(ty).then_some(1)).sum::<Option<u32>>()?;
             (cost + 2 + selects + self.speculation_cost(body, contents(body, target))? <= self.budget()).then_some(())
         };
         if cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }

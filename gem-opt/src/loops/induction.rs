@@ -85,6 +85,16 @@ pub(super) struct Inductions<'a> {
     pub loops: &'a Loops,
     pub shape: Shape,
     known: FxHashMap<(Tuple, View), Option<Recurrence>>,
+    /// If the user can test them before the loop: the words that were taken not to wrap without a promise.
+    pub unwrapped: Option<Vec<Unwrapped>>,
+}
+
+/// A word that is extended, and whose sum must stay within the range of such words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Unwrapped {
+    pub start: Sum,
+    pub step: i64,
+    pub is_signed: bool,
 }
 
 /// Whether sums can stand for values of this type.
@@ -94,7 +104,7 @@ pub(super) fn is_countable(ty: Type) -> bool {
 
 impl<'a> Inductions<'a> {
     pub fn new(loops: &'a Loops, shape: Shape) -> Self {
-        Inductions { loops, shape, known: FxHashMap::default() }
+        Inductions { loops, shape, known: FxHashMap::default(), unwrapped: None }
     }
 
     pub fn is_invariant(&self, body: &Body, value: Tuple) -> bool {
@@ -159,6 +169,7 @@ impl<'a> Inductions<'a> {
         let depth = depth.checked_sub(1)?;
         let found = if body[value].operator != Operator::Phi {
             combine(body, value, view, |operand, view| self.analyse(body, operand, view, depth))
+                .or_else(|| self.assume_unwrapped(body, value, depth).filter(|_| view == View::Low))
         } else if body.block_of[value] == self.shape.header {
             let start = invariant_sum(body, self.shape.entry_value(body, value), view);
             self.step_of(body, value, view).map(|step| Recurrence { start, step })
@@ -167,6 +178,16 @@ impl<'a> Inductions<'a> {
         };
         self.known.insert((value, view), found);
         found
+    }
+
+    fn assume_unwrapped(&mut self, body: &Body, extension: Tuple, depth: u32) -> Option<Recurrence> {
+        let is_signed = body[extension].operator == Operator::SignExtend;
+        (self.unwrapped.is_some() && (is_signed || body[extension].operator == Operator::ZeroExtend)).then_some(())?;
+        let word = Some(body.operand(extension, 0)).filter(|&word| body[word].ty == Type::I32)?;
+        let values = self.analyse(body, word, View::Low, depth)?;
+        let step = values.step.as_literal().filter(|step| step.unsigned_abs() < 1 << 20)?;
+        self.unwrapped.as_mut()?.push(Unwrapped { start: values.start, step, is_signed });
+        Some(values)
     }
 }
 

@@ -11,6 +11,24 @@ loop: %i = phi.i64 start: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_index_that_may_wrap(%p: ptr, %row: i32, %n: i32) {
+entry: %any = ult 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i32 start: 0, loop: %next
+    %index = add %row, %i; %x = zext.i64 %index; %pi = offset %p, %x; %v = fetch.i8 %pi; %w = add %v, 3; store %pi, %w
+    %next = add nuw %i, 1; %more = ult %next, %n; branch %more, loop, done
+done: return
+none: return
+}
+routine @fires_sum_of_some(%p: ptr, %n: i64) -> i32 {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i32 start: 9, loop: %sum
+    %x = shl %i, 2; %pi = offset %p, %x; %v = fetch.i32 %pi; %counts = lt 0, %v; %w = add %s, %v; %sum = select %counts, %w, %s
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return %sum
+none: return 0
+}
 routine @fires_widening_sum(%p: ptr, %n: i64) -> i32 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -198,6 +216,116 @@ b7:
     return
 b8:
     return
+}
+routine @fires_index_that_may_wrap(%p0: ptr, %p1: i32, %p2: i32) {
+b0:
+    %0 = ne %p2, 0
+    branch %0, b1, b8
+b1:
+    %1 = zext.i64 %p2
+    %2 = and %1, -16
+    %3 = sext.i64 %p1
+    %4 = add %1, -1
+    %5 = add %3, %4
+    %6 = or %3, %5
+    %7 = or %6, %4
+    %8 = ult %7, 4294967296
+    %9 = and %p2, -16
+    %10 = ne %9, 0
+    %11 = and %10, %8
+    branch %11, b2, b5 chance 9375
+b2:
+    %12 = offset %p0, %3
+    jump b3
+b3:
+    %13 = phi.i64 b2: 0, b3: %17
+    %14 = offset %12, %13
+    %15 = fetch.i8x16 %14
+    %16 = add %15, [3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3]
+    store %14, %16
+    %17 = add nsw nuw %13, 16
+    %18 = ne %17, %2
+    branch %18, b3, b4
+b4:
+    %19 = eq %2, %1
+    branch %19, b7, b5 chance 5000
+b5:
+    %20 = phi.i32 b1: 0, b4: %9
+    jump b6
+b6:
+    %21 = phi.i32 b5: %20, b6: %27
+    %22 = add %p1, %21
+    %23 = zext.i64 %22
+    %24 = offset %p0, %23
+    %25 = fetch.i8 %24
+    %26 = add %25, 3
+    store %24, %26
+    %27 = add nuw %21, 1
+    %28 = ult %27, %p2
+    branch %28, b6, b7 chance 5000
+b7:
+    return
+b8:
+    return
+}
+routine @fires_sum_of_some(%p0: ptr, %p1: i64) -> i32 {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b8
+b1:
+    %1 = and %p1, -8
+    %2 = ne %1, 0
+    branch %2, b2, b5 chance 9375
+b2:
+    jump b3
+b3:
+    %3 = phi.i64 b2: 0, b3: %16
+    %4 = phi.i32x4 b2: [0, 0, 0, 0], b3: %14
+    %5 = phi.i32x4 b2: [0, 0, 0, 0], b3: %15
+    %6 = shl %3, 2
+    %7 = offset %p0, %6
+    %8 = fetch.i32x4 %7
+    %9 = fetch.i32x4 %7+16
+    %10 = lt [0, 0, 0, 0], %8
+    %11 = lt [0, 0, 0, 0], %9
+    %12 = and %10, %8
+    %13 = and %11, %9
+    %14 = add %4, %12
+    %15 = add %5, %13
+    %16 = add nsw nuw %3, 8
+    %17 = ne %16, %1
+    branch %17, b3, b4
+b4:
+    %18 = add %14, %15
+    %19 = shuffle %18, 0x1032
+    %20 = add %18, %19
+    %21 = shuffle %20, 0x2301
+    %22 = add %20, %21
+    %23 = extract %22, 0
+    %24 = add %23, 9
+    %25 = eq %1, %p1
+    branch %25, b7, b5 chance 5000
+b5:
+    %26 = phi.i64 b1: 0, b4: %1
+    %27 = phi.i32 b1: 9, b4: %24
+    jump b6
+b6:
+    %28 = phi.i64 b5: %26, b6: %36
+    %29 = phi.i32 b5: %27, b6: %35
+    %30 = shl %28, 2
+    %31 = offset %p0, %30
+    %32 = fetch.i32 %31
+    %33 = lt 0, %32
+    %34 = add %29, %32
+    %35 = select %33, %34, %29
+    %36 = add nsw %28, 1
+    %37 = lt %36, %p1
+    branch %37, b6, b7 chance 5000
+b7:
+    %38 = phi.i32 b4: %24, b6: %35
+    return %38
+b8:
+    return 0
 }
 routine @fires_widening_sum(%p0: ptr, %p1: i64) -> i32 {
 b0:
@@ -836,6 +964,8 @@ b7:
 b8:
     return
 }
+; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time

@@ -7,6 +7,7 @@ use super::access::Access;
 use crate::context::Context;
 use crate::fold::Emitter;
 use crate::loops::Forest;
+use crate::loops::induction::Unwrapped;
 use crate::loops::shape::Shape;
 use crate::loops::streams::may_share;
 use crate::loops::sum::Sum;
@@ -16,11 +17,17 @@ const MOST_TESTS: usize = 6;
 const STORE_BUFFER_REACH: i64 = 128;
 
 /// What must be tested at run time.
-pub(super) enum OverlapTest {
+pub(super) enum Guard {
     /// Accesses that move together: `later - earlier` must not be from `least` to `most`.
-    Distance { earlier: Sum, later: Sum, least: i64, most: i64 },
+    Distance {
+        earlier: Sum,
+        later: Sum,
+        least: i64,
+        most: i64,
+    },
     /// Others: the bytes of all iterations must be apart.
     Extents([Extent; 2]),
+    Unwrapped(Unwrapped),
 }
 
 /// `size` bytes that move by `step` in each iteration.
@@ -65,7 +72,7 @@ pub(super) fn tests(
     shape: &Shape,
     accesses: &[Access],
     width: u32,
-) -> Option<Vec<OverlapTest>> {
+) -> Option<Vec<Guard>> {
     let mut tests = Vec::new();
     for (index, later) in accesses.iter().enumerate() {
         for earlier in accesses[..index].iter().filter(|earlier| earlier.is_store || later.is_store) {
@@ -102,10 +109,10 @@ pub(super) fn tests(
 }
 
 /// Accesses that differ from those of an earlier test by a little share that test.
-fn add_distance_test(tests: &mut Vec<OverlapTest>, first: &Access, second: &Access, span: i64) -> Option<()> {
+fn add_distance_test(tests: &mut Vec<Guard>, first: &Access, second: &Access, span: i64) -> Option<()> {
     let (low, high) = if span > 0 { (1, span - 1) } else { (span + 1, -1) };
     for test in tests.iter_mut() {
-        if let OverlapTest::Distance { earlier, later, least, most } = test
+        if let Guard::Distance { earlier, later, least, most } = test
             && let (Some(before), Some(after)) = (first.start.distance_from(earlier), second.start.distance_from(later))
             && let shift = before.checked_sub(after)?
             && shift.unsigned_abs() < 1 << 16
@@ -114,13 +121,13 @@ fn add_distance_test(tests: &mut Vec<OverlapTest>, first: &Access, second: &Acce
             return Some(());
         }
     }
-    tests.push(OverlapTest::Distance { earlier: first.start, later: second.start, least: low, most: high });
+    tests.push(Guard::Distance { earlier: first.start, later: second.start, least: low, most: high });
     Some(())
 }
 
-fn add_extents_test(tests: &mut Vec<OverlapTest>, [first, second]: [Extent; 2]) {
+fn add_extents_test(tests: &mut Vec<Guard>, [first, second]: [Extent; 2]) {
     for test in tests.iter_mut() {
-        if let OverlapTest::Extents(known) = test
+        if let Guard::Extents(known) = test
             && let Some(joined) = [[first, second], [second, first]]
                 .iter()
                 .find_map(|new| Some([known[0].joined(&new[0])?, known[1].joined(&new[1])?]))
@@ -129,26 +136,34 @@ fn add_extents_test(tests: &mut Vec<OverlapTest>, [first, second]: [Extent; 2]) 
             return;
         }
     }
-    tests.push(OverlapTest::Extents([first, second]));
+    tests.push(Guard::Extents([first, second]));
 }
 
 /// Whether all tests pass; `None` if there are none.
-pub(super) fn emit(emitter: &mut Emitter, tests: &[OverlapTest], iterations: Tuple) -> Option<Tuple> {
+pub(super) fn emit(emitter: &mut Emitter, tests: &[Guard], iterations: Tuple) -> Option<Tuple> {
     let mut all = None;
     for test in tests {
         let passes = match test {
-            OverlapTest::Distance { earlier, later, least, most } => {
+            Guard::Distance { earlier, later, least, most } => {
                 let [earlier, later] =
                     [earlier.plus_literal(*least), *later].map(|address| address.emit(emitter, Type::I64));
                 let (distance, limit) =
                     (emitter.binary(Operator::Sub, later, earlier), emitter.integer(Type::I64, most - least));
                 emitter.binary(Operator::UnsignedLess, limit, distance)
             }
-            OverlapTest::Extents(extents) => {
+            Guard::Extents(extents) => {
                 let [first, second] = extents.map(|extent| extent.emit(emitter, iterations));
                 let below = emitter.binary(Operator::UnsignedLessEqual, first[1], second[0]);
                 let above = emitter.binary(Operator::UnsignedLessEqual, second[1], first[0]);
                 emitter.binary(Operator::Or, below, above)
+            }
+            Guard::Unwrapped(Unwrapped { start, step, is_signed }) => {
+                let first = start.plus_literal(i64::from(*is_signed) << 31).emit(emitter, Type::I64);
+                let steps = emitter.add_literal(iterations, -1);
+                let travel = emitter.binary_literal(Operator::Mul, steps, *step);
+                let last = emitter.add(first, travel);
+                let bits = [last, steps].into_iter().fold(first, |bits, more| emitter.binary(Operator::Or, bits, more));
+                emitter.binary_literal(Operator::UnsignedLess, bits, 1 << 32)
             }
         };
         all = Some(all.map_or(passes, |others| emitter.binary(Operator::And, others, passes)));

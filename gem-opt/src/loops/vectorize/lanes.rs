@@ -180,7 +180,15 @@ impl<'a, 'b> Lanes<'a, 'b> {
 
     fn select(&mut self, value: Tuple, lane: Type) -> Option<Parts> {
         let masks = self.operand(value, 0, Type::integer(lane.size())?)?;
+        if let Some((operator, kept, change)) = self.conditional_change(value) {
+            let (kept, changes) = (self.get(kept, lane)?, self.get(change, lane)?);
+            let changes = self.vectors.pairwise(Operator::And, &masks, &changes)?;
+            return self.vectors.pairwise(operator, &kept, &changes);
+        }
         let (chosen, others) = (self.operand(value, 1, lane)?, self.operand(value, 2, lane)?);
+        if lane.is_integer() && self.vectors.body.integer_value(self.vectors.body.operand(value, 2)) == Some(0) {
+            return self.vectors.pairwise(Operator::And, &masks, &chosen);
+        }
         let select = |part: usize| {
             self.vectors.emit(TupleData::new(
                 Operator::Select,
@@ -189,6 +197,17 @@ impl<'a, 'b> Lanes<'a, 'b> {
             ))
         };
         (0..masks.len()).map(select).collect()
+    }
+
+    /// If a select of integers is `c ? kept + change : kept` or the like, so that a mask can clear the change.
+    fn conditional_change(&self, select: Tuple) -> Option<(Operator, Tuple, Tuple)> {
+        use Operator::*;
+        let body = &*self.vectors.body;
+        let (changed, kept) = (body.operand(select, 1), body.operand(select, 2));
+        let operator = body[changed].operator;
+        (matches!(operator, Add | Sub | Or | Xor) && body[changed].ty.is_integer()).then_some(())?;
+        let side = body.operands(changed).position(|side| side == kept).filter(|&side| side == 0 || operator != Sub)?;
+        Some((operator, kept, body.operand(changed, 1 - side)))
     }
 
     /// The value in lanes of twice the width, narrowed.

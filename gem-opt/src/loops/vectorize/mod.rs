@@ -1,7 +1,7 @@
 //! The loop vectorizer, for counted loops of one block whose accesses are consecutive or nearly so.
 //!
 //! The vector loop is built aside and kept only if the machine has every operation and it comes out cheaper. The old
-//! loop does the iterations that are left, or all of them if a run-time test finds that arrays overlap. Floats are
+//! loop does the iterations that are left, or all of them if a run-time test finds that arrays overlap or an index wraps. Floats are
 //! never reassociated: they are summed lane after lane.
 //!
 //! Needs: inverted loops, invariants hoisted, if-conversion.
@@ -11,31 +11,33 @@
 mod access;
 mod dependence;
 mod equivalents;
+pub(crate) mod flatten;
 mod lanes;
 mod reduction;
 pub(crate) mod straight;
 mod vectors;
 
-use gem_il::internal::{Body, attribute};
-use gem_il::{Flags, Operator, Tuple, Type};
+use gem_il::internal::{Block, Body};
+use gem_il::{Operator, Tuple, Type};
 
 use self::access::Access;
-use self::dependence::OverlapTest;
+use self::dependence::Guard;
 use self::lanes::Lanes;
 use self::reduction::Reduction;
 use self::vectors::Vectors;
 use super::Forest;
 use super::copy::{Copies, live_phis};
-use super::induction::{Inductions, View};
+use super::induction::{Inductions, Unwrapped, View};
 use super::shape::Shape;
+use super::streams::is_plain_access;
 use super::strip::Strips;
-
 use super::trip_count::TripCount;
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
 
 const MOST_TUPLES: usize = 160;
 const MOST_ACCESSES: usize = 32;
+const MOST_UNWRAPPED: usize = 10;
 /// A loop of at most this many tuples, with few lanes, does two vectors at a time.
 const SHORT_LOOP: usize = 20;
 
@@ -47,17 +49,25 @@ struct Plan {
     tuples: Vec<Tuple>,
     accesses: Vec<Access>,
     reductions: Vec<Reduction>,
-    overlap_tests: Vec<OverlapTest>,
+    guards: Vec<Guard>,
 }
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
-    if context.unit.machine.cost(Operator::Add, Type::I32x4).is_none() {
+    vectorize(body, context, &mut Vec::new())
+}
+
+fn has_vectors(context: &Context) -> bool {
+    context.unit.machine.cost(Operator::Add, Type::I32x4).is_some()
+}
+
+/// Adds the headers of the loops that it vectorizes to `done`.
+fn vectorize(body: &mut Body, context: &mut Context, done: &mut Vec<Block>) -> Changed {
+    if !has_vectors(context) {
         return Changed::Nothing;
     }
     Forest::visit(body, context, |body, context, forest| {
         let plan = |body: &Body, context: &mut Context, shape: &Shape| {
-            (shape.latch == shape.header && !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 3.0)
-                .then_some(())?;
+            (shape.latch == shape.header && is_worthwhile(forest, shape)).then_some(())?;
             let outcome = plan(body, context, forest, shape);
             outcome
                 .inspect_err(|cause| {
@@ -67,7 +77,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         };
         forest.transform(body, context, plan, |body, context, shape, plan| {
             let position = shape.position(body);
-            let message = match build(body, context, forest, &shape, &plan) {
+            let outcome = build(body, context, forest, &shape, &plan);
+            done.extend((outcome == Some(true)).then_some(shape.header));
+            let message = match outcome {
                 Some(true) => format!("vectorized a loop, {} iterations at a time", plan.width),
                 Some(false) => "did not vectorize a loop: it would be no faster".into(),
                 None => "did not vectorize a loop: it has an operation without a vector form".into(),
@@ -79,19 +91,9 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 
 fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> Result<Plan, &'static str> {
     let tuples: Vec<Tuple> = shape.tuples(body, &forest.loops).filter(|&tuple| !body[tuple].is_terminator()).collect();
-    let is_plain = |&tuple: &Tuple| {
-        let data = &body[tuple];
-        data.operator.is_pure() && !data.ty.is_vector()
-            || matches!(data.operator, Operator::Fetch | Operator::Store) && !data.flags.has(Flags::VOLATILE)
-    };
-    (tuples.len() <= MOST_TUPLES && tuples.iter().all(is_plain))
-        .then_some(())
-        .ok_or("it is large, or has a call or a check")?;
+    are_plain(body, &tuples).then_some(()).ok_or("it is large, or has a call or a check")?;
     let (mut inductions, count) = forest.counted(body, shape).ok_or("its trip count is not known on entry")?;
-    let touches = |&&tuple: &&Tuple| body[tuple].operator.has(attribute::READS | attribute::WRITES);
-    let touching: Vec<Tuple> = tuples.iter().filter(touches).copied().collect();
-    let accesses = (touching.len() <= MOST_ACCESSES).then(|| access::describe(body, &mut inductions, &touching));
-    let accesses = accesses.flatten().ok_or("an access is not consecutive")?;
+    let (accesses, unwrapped) = describe(body, forest, shape, &tuples).ok_or("an access is not consecutive")?;
     let fills_vector = |access: &Access| access.fields() > 1 && access.step == 16 && access.size() == 8;
     let mut stores = accesses.iter().filter(|access| access.is_store).peekable();
     (stores.peek().is_none() || !stores.all(fills_vector))
@@ -123,10 +125,31 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
         && sizes.iter().all(|&size| size == narrowest)
         && trips >= 8 * i64::from(lanes);
     let mut widths = [2 * lanes, lanes].into_iter().skip(usize::from(!doubles));
-    let (width, overlap_tests) = widths
+    let (width, mut guards) = widths
         .find_map(|width| Some((width, dependence::tests(body, context, forest, shape, &accesses, width)?)))
         .ok_or("an iteration may use memory that a near one writes")?;
-    Ok(Plan { count, width, tuples, accesses, reductions, overlap_tests })
+    guards.extend(unwrapped.into_iter().map(Guard::Unwrapped));
+    Ok(Plan { count, width, tuples, accesses, reductions, guards })
+}
+
+fn is_worthwhile(forest: &Forest, shape: &Shape) -> bool {
+    !forest.is_cold(shape) && forest.frequencies.trips(shape.id) >= 3.0
+}
+
+fn are_plain(body: &Body, tuples: &[Tuple]) -> bool {
+    let is_plain =
+        |&tuple: &Tuple| body[tuple].operator.is_pure() && !body[tuple].ty.is_vector() || is_plain_access(body, tuple);
+    tuples.len() <= MOST_TUPLES && tuples.iter().all(is_plain)
+}
+
+/// The accesses, and the indices that must not wrap for them to be consecutive.
+fn describe(body: &Body, forest: &Forest, shape: &Shape, tuples: &[Tuple]) -> Option<(Vec<Access>, Vec<Unwrapped>)> {
+    let touching: Vec<Tuple> = tuples.iter().copied().filter(|&tuple| is_plain_access(body, tuple)).collect();
+    (touching.len() <= MOST_ACCESSES).then_some(())?;
+    let mut inductions = Inductions::new(&forest.loops, *shape);
+    inductions.unwrapped = Some(Vec::new());
+    let accesses = access::describe(body, &mut inductions, &touching)?;
+    Some((accesses, inductions.unwrapped.filter(|words| words.len() <= MOST_UNWRAPPED)?))
 }
 
 /// Builds the vector loop, and links it in if it is faster. Blocks that are not linked go with the unreachable ones.
@@ -159,8 +182,7 @@ fn build(body: &mut Body, context: &Context, forest: &Forest, shape: &Shape, pla
         last.set(reduction.next, reduction.finish(&mut vectors, shape, &parts)?);
     }
     strips.set_final_inductions(body, &mut inductions, &mut last).then_some(())?;
-    let condition =
-        dependence::emit(&mut Emitter::at_end(body, shape.preheader), &plan.overlap_tests, strips.iterations);
+    let condition = dependence::emit(&mut Emitter::at_end(body, shape.preheader), &plan.guards, strips.iterations);
     strips.finish(body, shape, condition, &last);
     Some(true)
 }
