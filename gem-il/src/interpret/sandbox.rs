@@ -13,8 +13,8 @@ struct Object {
     is_writable: bool,
 }
 
-/// It provides `malloc`, `setjmp` and `longjmp`. Any other outside routine is logged and gives zeros, or ends the
-/// program if it is declared not to return.
+/// It provides `malloc`, `setjmp`, `longjmp`, `strcmp` and `strchr`. Any other outside routine is logged and gives zeros,
+/// or ends the program if it is declared not to return.
 #[derive(Default)]
 pub struct Sandbox {
     objects: Vec<Object>,
@@ -27,6 +27,12 @@ impl Sandbox {
     fn locate(&mut self, address: u64) -> Option<(&mut Object, usize)> {
         let object = self.objects.get_mut(((address >> OFFSET_BITS) as usize).checked_sub(1)?)?;
         Some((object, (address % (1 << OFFSET_BITS)) as usize))
+    }
+
+    /// The string at an address, with the zero that ends it.
+    fn text(&mut self, address: u128) -> Option<Vec<u8>> {
+        let (object, start) = self.locate(address as u64)?;
+        Some(std::ffi::CStr::from_bytes_until_nul(object.bytes.get(start..)?).ok()?.to_bytes_with_nul().into())
     }
 }
 
@@ -86,6 +92,14 @@ impl Host for Sandbox {
                 let mut words = [[0; 8]; 3];
                 interpreter.read_untracked(self, buffer as u64, words.as_flattened_mut())?;
                 return Err(Stop::LongJump { mark: words.map(u64::from_le_bytes), value: value.max(1) });
+            }
+            ("strcmp", &[left, right]) if let (Some(left), Some(right)) = (self.text(left), self.text(right)) => {
+                let mut differences =
+                    left.iter().zip(right).map(|(&left, right)| u32::from(left).wrapping_sub(right.into()));
+                differences.find(|&difference| difference != 0).unwrap_or(0).into()
+            }
+            ("strchr", &[address, wanted]) if let Some(text) = self.text(address) => {
+                text.iter().position(|&byte| byte == wanted as u8).map_or(0, |index| address as u64 + index as u64)
             }
             _ => {
                 let slots = module.signatures[signature].argument_slots.iter().zip(arguments);

@@ -147,6 +147,27 @@ fn choices(body: &Body, merge: Block, from: [Block; 2]) -> SmallVec<[(Tuple, [Tu
         .collect()
 }
 
+/// Whether the choice is like `a[i] < a[best] ? i : best`. A new best is rare, and with a select each iteration would
+/// wait for the fetch of the one before.
+fn tracks_best(body: &Body, condition: Tuple, values: [Tuple; 2]) -> bool {
+    const DEEPEST: u32 = 7;
+    [values, [values[1], values[0]]].into_iter().any(|[best, rival]| {
+        body[best].operator == Operator::Phi
+            && depends_on(body, condition, best, true, DEEPEST)
+            && !depends_on(body, rival, best, false, DEEPEST)
+            && body[rival].operator != Operator::Fetch
+    })
+}
+
+fn depends_on(body: &Body, value: Tuple, source: Tuple, needs_fetch: bool, depth: u32) -> bool {
+    let operator = body[value].operator;
+    let needs_fetch_still = needs_fetch && operator != Operator::Fetch;
+    value == source && !needs_fetch
+        || depth > 0
+            && (operator.is_pure() || operator == Operator::Fetch)
+            && body.operands(value).any(|operand| depends_on(body, operand, source, needs_fetch_still, depth - 1))
+}
+
 /// Whether finding an edge into the block, and comparing its phis, is cheap.
 fn is_modest_merge(body: &Body, merge: Block) -> bool {
     body[merge].predecessors.len() <= 64 && body[merge].phis.len() <= 32
@@ -221,7 +242,7 @@ impl Converter<'_> {
         }
         let stored = stores.map(|stores| stores.map(|store| body.operand(store, 1)));
         for values in choices(body, merge, arms).into_iter().map(|(_, values)| values).chain(stored) {
-            cost += self.select_cost(body, condition, values)?;
+            cost += self.select_cost(body, condition, values).filter(|_| !tracks_best(body, condition, values))?;
         }
         (cost <= self.budget()).then_some(Diamond { arms, merge, stores })
     }
@@ -243,13 +264,13 @@ impl Converter<'_> {
         let cost = self.speculation_cost(body, contents(body, second))?;
         let conditions = [block, second].map(|block| body.operand(body.terminator(block), 0));
         let leads_to_select = || {
-            (self.is_last_arm(body, target) && body[target].successors[0] == common).then_some(())?;
+            (is_small_arm(body, target, Operator::Jump) && body[target].successors[0] == common).then_some(())?;
             let selects = choices(body, common, [block, target]).into_iter().map(|(_, values)| body[values[0]].ty);
-            let is_cheap = |ty: Type| (self.is_eager || !ty.is_float()) && ty.size() <= 8;
-            let selects: u32 = selects.map(|ty| is_cheap(ty).then_some(1)).sum::<Option<u32>>()?;
+            let selects: u32 =
+                selects.map(|ty| (!ty.is_float() && ty.size() <= 8).then_some(1)).sum::<Option<u32>>()?;
             (cost + 2 + selects + self.speculation_cost(body, contents(body, target))? <= self.budget()).then_some(())
         };
-        if cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }
+        if self.is_eager || cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }
     }
 }
 

@@ -118,6 +118,22 @@ impl Rewriter<'_> {
         self.maybe(tuple) >= 0
     }
 
+    /// Whether a float is a NaN or at least zero, as a sum of squares is.
+    fn is_never_negative(&self, value: Tuple, depth: u32) -> bool {
+        use Operator::*;
+        let operands = || self.body.operands(value);
+        match self.body[value].operator {
+            Literal => self.float(value).is_some_and(|number| number >= 0.0),
+            Abs | Sqrt | UnsignedToFloat => true,
+            Mul if self.body.operand(value, 0) == self.body.operand(value, 1) => true,
+            // Not a quotient: the divisor may be a negative zero.
+            Add | Mul | Min | Max | FloatToFloat => {
+                depth > 0 && operands().all(|operand| self.is_never_negative(operand, depth - 1))
+            }
+            _ => false,
+        }
+    }
+
     /// The outcome of comparing a value with a literal, if its known bits settle that.
     fn compare_known(&self, operator: Operator, value: Tuple, literal: i64, is_swapped: bool) -> Option<bool> {
         let (known, ty) = (self.known(value), self.ty(value));

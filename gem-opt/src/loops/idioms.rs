@@ -1,4 +1,5 @@
-//! Turns the stores of a loop that fill or copy consecutive memory into block operations before the loop.
+//! Turns the stores of a loop that fill or copy consecutive memory into block operations before the loop, and
+//! counts the iterations of a loop that measures the length of a number in bits.
 //!
 //! Needs: inverted loops. Leaves the loop, which may now be idle, to `final_values`.
 //! Cost: linear; only small loops are looked at.
@@ -7,6 +8,7 @@ use gem_il::internal::{Body, TupleData, attribute};
 use gem_il::{Flags, Operator, Tag, Tuple, Type};
 
 use super::Forest;
+use super::bit_length::count_shifts;
 use super::induction::{Inductions, Recurrence, View};
 use super::shape::Shape;
 use super::streams::{anywhere_in_object, is_plain_access, may_share};
@@ -33,6 +35,8 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         for id in forest.loops.all() {
             if let Some(shape) = forest.innermost_shape(body, id).filter(|shape| shape.latch == shape.header) {
                 changed |= Changed::Tuples.when(replace_stores(body, context, forest, &shape) == Some(true));
+                // Reported as a change of flow, so that the old test is tidied away.
+                changed |= Changed::Flow.when(count_shifts(body, forest, &shape).is_some());
             }
         }
         changed

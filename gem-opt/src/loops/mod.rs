@@ -5,6 +5,7 @@
 //! cases gets a branch probability that says so, and later passes leave it alone.
 
 mod arithmetic;
+mod bit_length;
 pub(crate) mod carry;
 mod certainty;
 mod closing;

@@ -20,7 +20,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let is_wanted = |operator| matches!(operator, CopyMemory | FillMemory | CompareMemory);
     let is_comparison = |&tuple: &Tuple| body[tuple].operator == CompareMemory;
     let compares = body.blocks.values().iter().flat_map(|block| &block.tuples).any(is_comparison);
-    let ordered = if compares { ordered_comparisons(body) } else { Vec::new() };
+    let ordered = if compares { used_beyond_zero_tests(body, CompareMemory) } else { Vec::new() };
     expand_each(body, is_wanted, |emitter, tuple| {
         let data = emitter.body[tuple];
         let size =
@@ -34,17 +34,15 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     })
 }
 
-/// The comparisons of memory of which more is wanted than whether they give zero, sorted.
-fn ordered_comparisons(body: &Body) -> Vec<Tuple> {
+/// The tuples with this operator of which more is wanted than whether they give zero, sorted.
+pub(super) fn used_beyond_zero_tests(body: &Body, operator: Operator) -> Vec<Tuple> {
     let tests_for_zero = |data: &TupleData| {
         matches!(data.operator, Operator::Equal | Operator::NotEqual) && body.integer_value(data.raw[1]) == Some(0)
     };
     let users =
         body.live_blocks().flat_map(|block| body.block_tuples(block)).filter(|&user| !tests_for_zero(&body[user]));
-    let mut used: Vec<Tuple> = users
-        .flat_map(|user| body.operands(user))
-        .filter(|&value| body[value].operator == Operator::CompareMemory)
-        .collect();
+    let mut used: Vec<Tuple> =
+        users.flat_map(|user| body.operands(user)).filter(|&value| body[value].operator == operator).collect();
     used.arrange();
     used
 }

@@ -9,6 +9,7 @@ mod escape;
 pub(crate) mod merge;
 mod provenance;
 pub(crate) mod states;
+pub(crate) mod strings;
 
 use gem_il::internal::{LayoutData, Passed, SignatureData};
 use gem_il::{Formal, Module};

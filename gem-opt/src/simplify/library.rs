@@ -12,13 +12,8 @@ use crate::memory::constants::constant_data;
 
 /// The result of a call of `strlen`, `strcmp` or `strncmp`, if it is known.
 pub(super) fn fold_call(unit: &Unit, body: &Body, call: Tuple) -> Option<i64> {
-    let entry = Some(&unit.module.symbols[body.callee(call)?]);
-    let entry = entry.filter(|entry| !entry.is_defined() && entry.attributes.purity == Purity::ReadsOnly)?;
-    let text = |address: Tuple| {
-        let bytes = bytes_at(unit, body, address)?;
-        Some(&bytes[..bytes.iter().position(|&byte| byte == 0)?])
-    };
-    match (entry.name.as_str(), &body.raw_operands(call)[1..], body[call].ty) {
+    let text = |address: Tuple| text_at(unit, body, address);
+    match (reader_name(unit, body, call)?, &body.raw_operands(call)[1..], body[call].ty) {
         ("strlen", &[only], Type::I64) => Some(text(only)?.len() as i64),
         ("strcmp", &[left, right], Type::I32) => Some(text(left)?.cmp(text(right)?) as i64),
         ("strncmp", &[left, right, limit], Type::I32) => {
@@ -34,6 +29,18 @@ pub(super) fn fold_comparison(unit: &Unit, body: &Body, comparison: Tuple) -> Op
     let size = body.integer_value(body.operand(comparison, 2))? as usize;
     let side = |index: usize| bytes_at(unit, body, body.operand(comparison, index))?.get(..size);
     Some(side(0)?.cmp(side(1)?))
+}
+
+/// The name of the callee, if it may be one of the library's routines that only read.
+pub(crate) fn reader_name<'a>(unit: &Unit<'a>, body: &Body, call: Tuple) -> Option<&'a str> {
+    let entry = &unit.module.symbols[body.callee(call)?];
+    (!entry.is_defined() && entry.attributes.purity == Purity::ReadsOnly).then_some(entry.name.as_str())
+}
+
+/// The constant string at an address, without the zero that ends it.
+pub(crate) fn text_at<'a>(unit: &Unit<'a>, body: &Body, address: Tuple) -> Option<&'a [u8]> {
+    let bytes = bytes_at(unit, body, address)?;
+    Some(&bytes[..bytes.iter().position(|&byte| byte == 0)?])
 }
 
 fn bytes_at<'a>(unit: &Unit<'a>, body: &Body, address: Tuple) -> Option<&'a [u8]> {

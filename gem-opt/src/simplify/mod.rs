@@ -8,7 +8,7 @@
 
 mod control;
 pub(crate) mod facts;
-mod library;
+pub(crate) mod library;
 mod memory;
 pub(crate) mod values;
 

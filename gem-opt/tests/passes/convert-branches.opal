@@ -7,6 +7,14 @@ entry: %less = lt %a, %b; branch %less, other, done
 other: jump done
 done: %r = phi.i32 entry: %a, other: %b; return %r
 }
+routine @stays_index_of_least(%p: ptr) -> i64 {
+entry: jump loop
+loop: %i = phi.i64 entry: 0, step: %next; %best = phi.i64 entry: 0, step: %least
+    %pi = offset %p, %i; %pb = offset %p, %best; %v = fetch.i8 %pi; %w = fetch.i8 %pb; %less = lt %v, %w; branch %less, new, step
+new: jump step
+step: %least = phi.i64 loop: %best, new: %i; %next = add %i, 1; %more = lt %next, 20; branch %more, loop, done
+done: return %least
+}
 routine @stays_predictable(%a: i32, %b: i32) -> i32 {
 entry: %less = lt %a, %b; branch %less, other, done chance 100
 other: jump done

@@ -1,6 +1,24 @@
-; passes: replace-idioms, final-values, simplify, remove-dead, clean-flow
+; passes: replace-idioms, remove-dead, final-values, simplify, remove-dead, clean-flow
 ; remarks
 
+routine @fires_bit_length(%v: i32) -> i32 {
+entry: jump loop
+loop: %rest = phi.i32 entry: %v, loop: %half; %n = phi.i32 entry: 0, loop: %count
+    %half = ushr %rest, 1; %count = add %n, 1; %more = ne %half, 0; branch %more, loop, done
+done: return %count
+}
+routine @fires_bits_above_floor(%v: i32) -> i32 {
+entry: jump loop
+loop: %rest = phi.i32 entry: %v, loop: %half; %n = phi.i32 entry: 0, loop: %count
+    %half = ushr %rest, 1; %count = add %n, 1; %more = ult 3, %rest; branch %more, loop, done
+done: return %count
+}
+routine @stays_uneven_floor(%v: i32) -> i32 {
+entry: jump loop
+loop: %rest = phi.i32 entry: %v, loop: %half; %n = phi.i32 entry: 0, loop: %count
+    %half = ushr %rest, 1; %count = add %n, 1; %more = ult 5, %rest; branch %more, loop, done
+done: return %count
+}
 routine @fires_fill(%p: ptr, %n: i64) {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -65,6 +83,20 @@ done: return
 none: return
 }
 ; expect:
+routine @fires_bit_length(%p0: i32) -> i32 {
+b0:
+    %0 = ushr %p0, 1
+    %1 = clz %0
+    %2 = sub 33, %1
+    return %2
+}
+routine @fires_bits_above_floor(%p0: i32) -> i32 {
+b0:
+    %0 = ushr %p0, 2
+    %1 = clz %0
+    %2 = sub 33, %1
+    return %2
+}
 routine @fires_fill(%p0: ptr, %p1: i64) {
 b0:
     %0 = lt 0, %p1
@@ -110,6 +142,8 @@ b1:
 b2:
     return
 }
+; final-values, line 0: replaced a loop by its final values
+; final-values, line 0: replaced a loop by its final values
 ; replace-idioms, line 0: replaced the stores of a loop by a block operation
 ; final-values, line 0: replaced a loop by its final values
 ; replace-idioms, line 0: replaced the stores of a loop by a block operation

@@ -36,7 +36,7 @@ use crate::context::{Changed, Context};
 use crate::fold::Emitter;
 
 const MOST_TUPLES: usize = 160;
-const MOST_ACCESSES: usize = 32;
+const MOST_ACCESSES: usize = 48;
 const MOST_UNWRAPPED: usize = 10;
 /// A loop of at most this many tuples, with few lanes, does two vectors at a time.
 const SHORT_LOOP: usize = 20;
