@@ -6,6 +6,7 @@ mod dice;
 mod forms;
 pub mod gemc;
 pub mod il;
+pub mod loops;
 pub mod mutation;
 pub mod native;
 pub mod operators;

@@ -11,7 +11,7 @@ use gem_il::internal::module_text;
 use gem_shell::Compiler;
 use gem_stress::gemc::{self, Gemc};
 use gem_stress::native::{Runner, Tools};
-use gem_stress::{checks, csmith, il, mutation, operators, scaling, signatures, watchdog};
+use gem_stress::{checks, csmith, il, loops, mutation, operators, scaling, signatures, watchdog};
 use lexopt::prelude::*;
 
 /// How many modules are linked into one program.
@@ -77,6 +77,7 @@ impl Settings {
             Some("replay") => self.replay(),
             Some("operators") => self.operators(),
             Some("signatures") => self.programs(signatures::check, "program.c", "left out"),
+            Some("loops") => self.programs(loops::check, "program.c", "left out"),
             Some("csmith") => self.programs(csmith::check, "program.c", "were too slow to judge"),
             Some("checks") => self.programs(checks::check, checks::SOURCE, "passed without failing a check"),
             Some("mutate") => self.mutate(),

@@ -95,6 +95,12 @@ fn calls_agree_with_the_system_compiler() {
 }
 
 #[test]
+#[cfg(feature = "c")]
+fn loops_over_arrays_agree_with_the_system_compiler() {
+    stress("loops --count=2");
+}
+
+#[test]
 #[cfg(feature = "ada")]
 fn a_check_fails_alike_at_every_level() {
     stress("checks --count=2");
@@ -118,7 +124,7 @@ fn csmith_programs_agree_with_gcc() {
 fn the_other_targets_pass_too() {
     for target in Compiler::targets().filter(|target| *target != host()) {
         replay_reduced_cases(&format!(" --target={target}"));
-        for command in ["il --count=8", "operators --count=1", "signatures --count=1"] {
+        for command in ["il --count=8", "operators --count=1", "signatures --count=1", "loops --count=1"] {
             stress(&format!("{command} --target={target}"));
         }
     }
