@@ -85,10 +85,12 @@ impl Corpus {
         let run = std::panic::AssertUnwindSafe(|| crate::gemc::driver().run(arguments, &mut Vec::new(), &mut errors));
         let status = std::panic::catch_unwind(run);
         let errors = String::from_utf8_lossy(&errors);
-        // A front end must not hand on IL that the verifier refuses.
+        // A front end must not hand on IL that the verifier refuses. Only the back end knows how large a frame is.
         let is_source = !matches!(self.extension, "opal" | "gil");
-        let is_defect =
-            |line: &&str| line.contains("after pass `") || is_source && line.contains("error: in routine `");
+        let is_defect = |line: &&str| {
+            line.contains("after pass `")
+                || is_source && line.contains("error: in routine `") && !line.contains("than the limit of")
+        };
         match take_panic().or_else(|| errors.lines().find(is_defect).map(String::from)) {
             Some(cause) => Err(format!("{}: {cause}", goal.join(" "))),
             None => Ok(status.is_ok_and(|status| status == 0)),

@@ -59,10 +59,17 @@ fn convert_all(
 
 /// Joins only the pairs of tests that are one test of a range or of some bits, before anything else can part them.
 pub(crate) fn join_tests(body: &mut Body, context: &mut Context) -> Changed {
+    let converter = Converter { module: context.unit.module, machine: context.unit.machine, is_eager: false };
     let mut changed = Changed::Nothing;
     for block in body.blocks.keys() {
         while let Some(side) = (0..2).find(|&side| are_one_test(body, context.unit.module, block, side)) {
             join_branches(body, block, side);
+            changed = Changed::Flow;
+        }
+        if gives_truth_of_range(body, block)
+            && let Some(diamond) = converter.diamond(body, block)
+        {
+            convert(body, block, &diamond);
             changed = Changed::Flow;
         }
     }
@@ -70,6 +77,18 @@ pub(crate) fn join_tests(body: &mut Body, context: &mut Context) -> Changed {
         body.sweep();
     }
     changed
+}
+
+/// Whether a block tests one end of a range, and a successor only turns the test of the other into a number.
+fn gives_truth_of_range(body: &Body, block: Block) -> bool {
+    let bounds_too = |&arm: &Block| {
+        let [second, number, _] = body[arm].tuples[..] else { return false };
+        body[number].operator == Operator::ZeroExtend
+            && body.operand(number, 0) == second
+            && is_unpredictable(body, block)
+            && bound_one_value(body, [body.operand(body.terminator(block), 0), second])
+    };
+    body[block].successors.len() == 2 && body[block].successors.iter().any(bounds_too)
 }
 
 fn are_one_test(body: &Body, module: &Module, block: Block, side: usize) -> bool {

@@ -12,9 +12,10 @@ use crate::fold::Emitter;
 use crate::simplify::library::{reader_name, text_at};
 
 /// A comparison of up to so many bytes needs no call at all.
-const LONGEST_WHOLE: usize = 3;
-/// A call that runs less often than this, for each call of its routine, is not worth more code.
-const RARE: f32 = 0.02;
+const LONGEST_WHOLE: usize = 5;
+/// A call that runs less often than this, for each call of its routine, is not worth more code. The end of a chain of
+/// keywords seems rare too, so it is low.
+const RARE: f32 = 1e-5;
 
 enum Plan {
     Compare(Prefix),

@@ -36,6 +36,11 @@ second: %c = and %x, 8; %d = ne %c, 0; branch %d, yes, no
 yes: return 1
 no: return 0
 }
+routine @fires_truth_of_range(%c: i32) -> i32 {
+entry: %above = lt 1, %c; branch %above, second, done
+second: %below = lt %c, 8; %truth = zext.i32 %below; jump done
+done: %r = phi.i32 entry: 0, second: %truth; return %r
+}
 routine @stays_with_effects(%x: i32) -> i32 {
 entry: switch %x, other, 1: a, 2: b, 4: c
 a: return 10
@@ -59,7 +64,7 @@ b0:
     branch %1, b1, b2
 b1:
     %2 = zext.i64 %0
-    %3 = offset @.Lswitch9, %2
+    %3 = offset @.Lswitch10, %2
     %4 = fetch.i8 %3
     %5 = zext.i32 %4
     return %5
@@ -119,4 +124,11 @@ b1:
 b2:
     return 1
 }
-data @.Lswitch9 internal read_only = size 4 align 1 "\nM\00\03"
+routine @fires_truth_of_range(%p0: i32) -> i32 {
+b0:
+    %0 = add %p0, -2
+    %1 = ult %0, 6
+    %2 = zext.i32 %1
+    return %2
+}
+data @.Lswitch10 internal read_only = size 4 align 1 "\nM\00\03"
