@@ -160,7 +160,8 @@ impl Generator {
             3 => {
                 format!("if ({condition}) {place} = {stored}; else {place} = {};", other.converted(self.arrays[0]).text)
             }
-            4 => format!("if ({condition}) {place} = {stored};"),
+            4 if self.dice.chance(50) => format!("if ({condition}) {place} = {stored};"),
+            4 => format!("{place} = {stored}; if ({condition}) {place} = {};", other.converted(self.arrays[0]).text),
             5 => format!("total = {sum};"),
             6 => format!("if ({condition}) total = {};", if self.dice.chance(70) { &sum } else { "1" }),
             7 => format!("if ({0} {1} total) total = {0};", term.text, self.dice.pick(&["<", ">", ">="])),
@@ -188,8 +189,13 @@ impl Generator {
             body += &format!("        {}\n", self.statement(own));
         }
         let counter = self.dice.pick(&["int", "int", "unsigned", "long", "uint64_t"]);
-        let steps =
-            self.dice.pick(&["i = 0; i < n; i++", "i = 0; i < n; i++", "i = 1; i <= n; i++", "i = n; i > 0; i--"]);
+        let steps = self.dice.pick(&[
+            "i = 0; i < n; i++",
+            "i = 0; i < n; i++",
+            "i = 1; i <= n; i++",
+            "i = n; i > 0; i--",
+            "i = 1; i < n; i += 2",
+        ]);
         let [first, second, third] = self.arrays.map(|array| array.name);
         let places = [0; 3].map(|_| self.dice.pick(&[0, 1, 2, 4, 7, 16, 200, 400]));
         format!(

@@ -83,6 +83,15 @@ impl Lowering<'_> {
                 &[value],
             );
         }
+        if to == Type::F64 {
+            // Both halves are exact, so only their sum rounds; a branch on the top bit of a hash would be unpredictable.
+            let halves =
+                [self.binary_literal(UnsignedShiftRight, value, 32), self.binary_literal(And, value, 0xffff_ffff)];
+            let [high, low] = halves.map(|half| self.convert(SignedToFloat, to, half));
+            let weight = self.power_of_two(to, 32);
+            let high = self.binary(Mul, high, weight);
+            return self.binary(Add, high, low);
+        }
         let is_small = self.compare_literal(UnsignedLessEqual, value, i64::MAX);
         self.choose(is_small, |this, is_small| match (is_small, to) {
             (true, _) => this.convert(SignedToFloat, to, value),

@@ -132,7 +132,7 @@ struct Diamond {
     /// The last block before the merge on the true and on the false way; the branch's own if that way is empty.
     arms: [Block; 2],
     merge: Block,
-    /// Stores to one place that end the two arms.
+    /// Stores to one place that are the last accesses on the two ways.
     stores: Option<[Tuple; 2]>,
 }
 
@@ -252,7 +252,7 @@ impl Converter<'_> {
             _ => return None,
         };
         is_modest_merge(body, merge).then_some(())?;
-        let stores = twin_stores(body, arms).filter(|_| !arms.contains(&block));
+        let stores = twin_stores(body, block, arms);
         let condition = body.operand(body.terminator(block), 0);
         let mut cost = 0;
         for arm in arms.into_iter().filter(|&arm| arm != block) {
@@ -324,8 +324,17 @@ pub(super) fn bound_one_value(body: &Body, conditions: [Tuple; 2]) -> bool {
     subject(conditions[0]).is_some_and(|first| subject(conditions[1]) == Some(first))
 }
 
-fn twin_stores(body: &Body, arms: [Block; 2]) -> Option<[Tuple; 2]> {
-    let stores = [*contents(body, arms[0]).last()?, *contents(body, arms[1]).last()?];
+/// A store before the branch of `block` serves for an empty arm, if nothing can tell that it is done later.
+fn twin_stores(body: &Body, block: Block, arms: [Block; 2]) -> Option<[Tuple; 2]> {
+    let is_impure = |&&tuple: &&Tuple| !body[tuple].operator.is_pure() && !body[tuple].is_gone();
+    let last = |arm: Block, other: Block| {
+        if arm != block {
+            return contents(body, arm).last().copied();
+        }
+        (contents(body, other).iter().filter(is_impure).count() == 1).then_some(())?;
+        contents(body, block).iter().rev().take(2 * MOST_TUPLES_IN_ARM).find(is_impure).copied()
+    };
+    let stores = [last(arms[0], arms[1])?, last(arms[1], arms[0])?];
     let describe = |store: Tuple| {
         let data = &body[store];
         let is_plain = data.operator == Operator::Store && !data.flags.has(Flags::VOLATILE);

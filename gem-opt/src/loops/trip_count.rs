@@ -3,7 +3,7 @@
 use gem_il::internal::{Block, Body, Dominators};
 use gem_il::{Operator, Tuple, Type};
 
-use super::induction::{Inductions, View, invariant_sum};
+use super::induction::{Inductions, Unwrapped, View, invariant_sum};
 use super::sum::Sum;
 use crate::comparison::{Comparison, Relation};
 use crate::fold::Emitter;
@@ -56,7 +56,18 @@ impl TripCount {
             _ => return None,
         };
         let overshoot = step - step.signum() * i64::from(is_strict);
-        (is_promised || overshoot == 0 || has_room(body, limit, overshoot, test.is_signed)).then_some(())?;
+        if !is_promised && overshoot != 0 && !has_room(body, limit, overshoot, test.is_signed) {
+            // A user that can test for the room before the loop may do so.
+            let assumed = inductions
+                .unwrapped
+                .as_mut()
+                .filter(|_| rises && !test.is_signed && ty.is_integer() && ty.size() >= 4)?;
+            assumed.push(Unwrapped {
+                start: invariant_sum(body, limit, View::Unsigned),
+                step: overshoot,
+                is_signed: false,
+            });
+        }
 
         let ordered = |value: Sum| if rises { [value, end] } else { [end, value] };
         let operator = test.operator();

@@ -15,6 +15,16 @@ new: jump step
 step: %least = phi.i64 loop: %best, new: %i; %next = add %i, 1; %more = lt %next, 20; branch %more, loop, done
 done: return %least
 }
+routine @fires_store_after_store(%p: ptr, %a: i32) {
+entry: store %p, %a; %over = lt 2, %a; branch %over, again, done
+again: %less = add %a, -3; store %p, %less; jump done
+done: return
+}
+routine @stays_store_after_fetch(%p: ptr) {
+entry: %a = fetch.i32 %p; %over = lt 2, %a; branch %over, again, done
+again: %less = add %a, -3; store %p, %less; jump done
+done: return
+}
 routine @stays_predictable(%a: i32, %b: i32) -> i32 {
 entry: %less = lt %a, %b; branch %less, other, done chance 100
 other: jump done
@@ -49,6 +59,14 @@ b0:
     %0 = max %p0, %p1
     return %0
 }
+routine @fires_store_after_store(%p0: ptr, %p1: i32) {
+b0:
+    %0 = lt 2, %p1
+    %1 = add %p1, -3
+    %2 = select %0, %1, %p1
+    store %p0, %2
+    return
+}
 routine @fires_twin_stores(%p0: ptr, %p1: i32) {
 b0:
     %0 = lt %p1, 3
@@ -67,5 +85,6 @@ b1:
 b2:
     return
 }
+; convert-branches, line 0: replaced a branch by a select
 ; convert-branches, line 0: replaced a branch by a select
 ; convert-branches, line 0: replaced a branch by a select

@@ -29,6 +29,15 @@ loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i32 start: 9, loop: %sum
 done: return %sum
 none: return 0
 }
+routine @fires_limit_that_may_be_the_greatest(%p: ptr, %q: ptr, %n: i64) {
+entry: %any = ult 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 1, loop: %next
+    %pi = offset %p, %i; %v = fetch.i8 %pi; %k = fetch.i8 %q; %w = add %v, %k; store %pi, %w
+    %next = add %i, 1; %more = ule %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @fires_widening_sum(%p: ptr, %n: i64) -> i32 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -326,6 +335,64 @@ b7:
     return %38
 b8:
     return 0
+}
+routine @fires_limit_that_may_be_the_greatest(%p0: ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = ne %p2, 0
+    branch %0, b1, b8
+b1:
+    %1 = and %p2, -16
+    %2 = bitcast.i64 %p1
+    %3 = add %2, 1
+    %4 = bitcast.i64 %p0
+    %5 = add %4, 1
+    %6 = add %5, %p2
+    %7 = ule %3, %5
+    %8 = ule %6, %2
+    %9 = or %7, %8
+    %10 = add %p2, -1
+    %11 = add %p2, %10
+    %12 = or %p2, %11
+    %13 = or %12, %10
+    %14 = ult %13, 4294967296
+    %15 = and %9, %14
+    %16 = ne %1, 0
+    %17 = and %16, %15
+    branch %17, b2, b5 chance 9375
+b2:
+    %18 = fetch.i8 %p1
+    %19 = splat %18
+    jump b3
+b3:
+    %20 = phi.i64 b2: 0, b3: %24
+    %21 = offset %p0, %20
+    %22 = fetch.i8x16 %21+1
+    %23 = add %22, %19
+    store %21+1, %23
+    %24 = add nsw nuw %20, 16
+    %25 = ne %24, %1
+    branch %25, b3, b4
+b4:
+    %26 = add %1, 1
+    %27 = eq %1, %p2
+    branch %27, b7, b5 chance 5000
+b5:
+    %28 = phi.i64 b1: 1, b4: %26
+    jump b6
+b6:
+    %29 = phi.i64 b5: %28, b6: %34
+    %30 = offset %p0, %29
+    %31 = fetch.i8 %30
+    %32 = fetch.i8 %p1
+    %33 = add %31, %32
+    store %30, %33
+    %34 = add %29, 1
+    %35 = ule %34, %p2
+    branch %35, b6, b7 chance 5000
+b7:
+    return
+b8:
+    return
 }
 routine @fires_widening_sum(%p0: ptr, %p1: i64) -> i32 {
 b0:
@@ -967,6 +1034,7 @@ b8:
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time

@@ -115,7 +115,10 @@ impl Lanes<'_, '_> {
         let (access, mut parts) = (members[0], Parts::new());
         let (ty, count, model) = (access.lane.vector()?, self.part_count(access.lane)?, self.model(members));
         if access.step == 0 {
+            // No store reaches it, or the vector loop would not run, so it is fetched before that loop.
+            let (strip, cost) = (std::mem::replace(&mut self.vectors.block, self.entry), self.vectors.cost);
             parts.resize(count, self.gather(model, access, 0..1)?);
+            (self.vectors.block, self.vectors.cost) = (strip, cost);
         }
         for part in (parts.len() as u32..count as u32).filter(|_| access.is_gathered()) {
             parts.push(self.gather(model, access, part * ty.lanes()..(part + 1) * ty.lanes())?);

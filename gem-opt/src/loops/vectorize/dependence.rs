@@ -12,7 +12,7 @@ use crate::loops::shape::Shape;
 use crate::loops::streams::may_share;
 use crate::loops::sum::Sum;
 
-const MOST_TESTS: usize = 6;
+const MOST_TESTS: usize = 12;
 /// A fetch that straddles two vector stores this recent, in bytes, waits for them to reach the cache.
 const STORE_BUFFER_REACH: i64 = 128;
 

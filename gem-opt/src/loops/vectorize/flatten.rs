@@ -48,8 +48,7 @@ fn candidate(body: &Body, context: &Context, forest: &Forest, shape: &Shape) -> 
     let can_go =
         |&tuple: &Tuple| body[tuple].operator == Operator::Store || is_harmless(body, context.unit.module, tuple);
     conditional.all(can_go).then_some(())?;
-    forest.counted(body, shape)?;
-    super::describe(body, forest, shape, &tuples)?;
+    super::survey(body, forest, shape, &tuples).ok()?;
     let mut blocks: Vec<Block> =
         forest.loops.blocks(shape.id).iter().copied().filter(|&block| block != shape.latch).collect();
     blocks.arrange_by_key(|&block| std::cmp::Reverse(forest.dominators.rank(block)));

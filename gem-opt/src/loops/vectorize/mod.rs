@@ -27,7 +27,7 @@ use self::reduction::Reduction;
 use self::vectors::Vectors;
 use super::Forest;
 use super::copy::{Copies, live_phis};
-use super::induction::{Inductions, Unwrapped, View};
+use super::induction::{Inductions, View};
 use super::shape::Shape;
 use super::streams::is_plain_access;
 use super::strip::Strips;
@@ -92,8 +92,7 @@ fn vectorize(body: &mut Body, context: &mut Context, done: &mut Vec<Block>) -> C
 fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> Result<Plan, &'static str> {
     let tuples: Vec<Tuple> = shape.tuples(body, &forest.loops).filter(|&tuple| !body[tuple].is_terminator()).collect();
     are_plain(body, &tuples).then_some(()).ok_or("it is large, or has a call or a check")?;
-    let (mut inductions, count) = forest.counted(body, shape).ok_or("its trip count is not known on entry")?;
-    let (accesses, unwrapped) = describe(body, forest, shape, &tuples).ok_or("an access is not consecutive")?;
+    let (mut inductions, count, accesses) = survey(body, forest, shape, &tuples)?;
     let fills_vector = |access: &Access| access.fields() > 1 && access.step == 16 && access.size() == 8;
     let mut stores = accesses.iter().filter(|access| access.is_store).peekable();
     (stores.peek().is_none() || !stores.all(fills_vector))
@@ -128,7 +127,7 @@ fn plan(body: &Body, context: &mut Context, forest: &Forest, shape: &Shape) -> R
     let (width, mut guards) = widths
         .find_map(|width| Some((width, dependence::tests(body, context, forest, shape, &accesses, width)?)))
         .ok_or("an iteration may use memory that a near one writes")?;
-    guards.extend(unwrapped.into_iter().map(Guard::Unwrapped));
+    guards.extend(inductions.unwrapped.into_iter().flatten().map(Guard::Unwrapped));
     Ok(Plan { count, width, tuples, accesses, reductions, guards })
 }
 
@@ -142,14 +141,21 @@ fn are_plain(body: &Body, tuples: &[Tuple]) -> bool {
     tuples.len() <= MOST_TUPLES && tuples.iter().all(is_plain)
 }
 
-/// The accesses, and the indices that must not wrap for them to be consecutive.
-fn describe(body: &Body, forest: &Forest, shape: &Shape, tuples: &[Tuple]) -> Option<(Vec<Access>, Vec<Unwrapped>)> {
-    let touching: Vec<Tuple> = tuples.iter().copied().filter(|&tuple| is_plain_access(body, tuple)).collect();
-    (touching.len() <= MOST_ACCESSES).then_some(())?;
+/// The count and the accesses of a loop, and the analysis that lists what must not wrap for them to hold.
+fn survey<'a>(
+    body: &Body,
+    forest: &'a Forest,
+    shape: &Shape,
+    tuples: &[Tuple],
+) -> Result<(Inductions<'a>, TripCount, Vec<Access>), &'static str> {
     let mut inductions = Inductions::new(&forest.loops, *shape);
     inductions.unwrapped = Some(Vec::new());
-    let accesses = access::describe(body, &mut inductions, &touching)?;
-    Some((accesses, inductions.unwrapped.filter(|words| words.len() <= MOST_UNWRAPPED)?))
+    let count = TripCount::of(body, &forest.dominators, &mut inductions, shape.latch);
+    let count = count.ok_or("its trip count is not known on entry")?;
+    let touching: Vec<Tuple> = tuples.iter().copied().filter(|&tuple| is_plain_access(body, tuple)).collect();
+    let accesses = (touching.len() <= MOST_ACCESSES).then(|| access::describe(body, &mut inductions, &touching));
+    let accesses = accesses.flatten().filter(|_| inductions.unwrapped.iter().flatten().count() <= MOST_UNWRAPPED);
+    Ok((inductions, count, accesses.ok_or("an access is not consecutive")?))
 }
 
 /// Builds the vector loop, and links it in if it is faster. Blocks that are not linked go with the unreachable ones.
