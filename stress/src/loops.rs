@@ -237,7 +237,7 @@ fn program(mut dice: Dice) -> String {
 pub fn check(seed: u64, gemc: &Gemc, tools: &Tools) -> Result<bool, String> {
     let mut dice = Dice::new(seed);
     let level = dice.pick(&["-O2", "-O2", "-O2", "-O3", "-Os"]);
-    tools.write("program.c", &program(dice))?;
+    tools.write("program.c", program(dice))?;
     output(tools.gcc().args(["-w", "-O0", "-ffp-contract=off", "program.c", "-o", "theirs", "-lm"]))?;
     output(gemc.command(tools, 60).args(["-w", level, "--verify-each", "program.c", "-o", "ours", "-lm"]))?;
     let [expected, actual] = ["theirs", "ours"].map(|name| output(&mut tools.program(&tools.path(name), 20)));
