@@ -105,6 +105,11 @@ impl Rewriter<'_> {
         self.body[tuple].operator.is_floating()
     }
 
+    fn is_small_variable(&self, tuple: Tuple) -> bool {
+        matches!(self.body[tuple].operator, Operator::Phi | Operator::Parameter)
+            && matches!(self.ty(tuple), Type::I8 | Type::I16)
+    }
+
     fn known(&self, tuple: Tuple) -> Known {
         known_bits(self.body, tuple, !self.uses.is_empty())
     }

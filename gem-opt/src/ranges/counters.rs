@@ -11,6 +11,8 @@ use crate::comparison::{Comparison, Relation, edge_condition};
 
 /// How many of the blocks that dominate the back edge are searched for tests.
 const MOST_TESTS: usize = 6;
+/// How far from the end of the latch checks are looked for.
+const FARTHEST_CHECK: usize = 24;
 const MOST_MERGED_INCREMENTS: u32 = 24;
 
 /// A header with one entry.
@@ -42,6 +44,9 @@ impl<'a> Header<'a> {
                     .take(MOST_TESTS - 1)
                     .filter_map(|upper| Comparison::on_entry(body, upper)),
             );
+            let last = body[latch].tuples.iter().rev().take(FARTHEST_CHECK);
+            let checks = last.filter(|&&tuple| body[tuple].operator == Operator::Check && !body[tuple].is_terminator());
+            tests.extend(checks.filter_map(|&check| Comparison::of(body, body.operand(check, 0), true)));
         }
         Some(Header { dominators, block, entry, tests })
     }
@@ -95,6 +100,35 @@ impl<'a> Header<'a> {
                 facts.relate(body, low, high, 0);
             }
         }
+    }
+
+    /// Bounds the phis that change by little in each iteration, if a counter limits the iterations.
+    pub fn bound_totals(&self, body: &Body, facts: &mut Facts) {
+        let phis = body[self.block].phis.iter().copied().filter(|&phi| is_ranged(body[phi].ty));
+        if body[self.block].predecessors.len() != 2 || body[self.block].phis.len() < 2 {
+            return;
+        }
+        let Some(returns) = phis.clone().filter_map(|phi| self.most_returns(body, facts, phi)).min() else { return };
+        for phi in phis {
+            let (first, mut fuel) = (facts.interval(body, body.operand(phi, self.entry)), MOST_MERGED_INCREMENTS);
+            let Some(change) = change_from(body, phi, body.operand(phi, 1 - self.entry), &mut fuel) else { continue };
+            let reach = |start: i64, step: i64| i128::from(start) + i128::from(step) * i128::from(returns);
+            let total = (reach(first.low, change.low.min(0)), reach(first.high, change.high.max(0)));
+            if let Some(values) = Interval::fitting(total, body[phi].ty) {
+                facts.narrow(body, phi, values);
+            }
+        }
+    }
+
+    /// How often control can go back, if the phi is a counter that is tested, so that it must not wrap.
+    fn most_returns(&self, body: &Body, facts: &Facts, phi: Tuple) -> Option<i64> {
+        let next = body.operand(phi, 1 - self.entry);
+        let is_tested =
+            self.tests.iter().any(|test| [test.left, test.right].iter().any(|side| [phi, next].contains(side)));
+        step_from(body, phi, next)
+            .filter(|&step| step != 0 && is_tested && body[next].flags.has(Flags::NO_SIGNED_WRAP))?;
+        let values = facts.interval(body, phi);
+        values.high.checked_sub(values.low).filter(|&returns| returns >= 0)
     }
 
     fn is_invariant(&self, body: &Body, value: Tuple) -> bool {
@@ -168,6 +202,27 @@ impl<'a> Header<'a> {
 fn step_from(body: &Body, phi: Tuple, next: Tuple) -> Option<i64> {
     (body[next].operator == Operator::Add && body.operand(next, 0) == phi)
         .then(|| body.integer_value(body.operand(next, 1)))?
+}
+
+/// By how much a value can differ from the phi that it is added up from. An inner loop exhausts the fuel.
+fn change_from(body: &Body, phi: Tuple, value: Tuple, fuel: &mut u32) -> Option<Interval> {
+    if value == phi {
+        return Some(Interval::point(0));
+    }
+    *fuel = fuel.checked_sub(1)?;
+    match body[value].operator {
+        operator @ (Operator::Phi | Operator::Select) => {
+            let mut choices = body.operands(value).skip(usize::from(operator == Operator::Select));
+            let first = change_from(body, phi, choices.next()?, fuel)?;
+            choices.try_fold(first, |all, choice| Some(all.join(change_from(body, phi, choice, fuel)?)))
+        }
+        Operator::Add => {
+            let (earlier, addend) =
+                (change_from(body, phi, body.operand(value, 0), fuel)?, plain_interval(body, body.operand(value, 1)));
+            Some(Interval::new(earlier.low.checked_add(addend.low)?, earlier.high.checked_add(addend.high)?))
+        }
+        _ => None,
+    }
 }
 
 /// How the values that come round to a phi derive from it.

@@ -61,6 +61,7 @@ impl Walk<'_> {
             for index in 0..body[block].phis.len() {
                 header.bound(body, self.facts, body[block].phis[index]);
             }
+            header.bound_totals(body, self.facts);
             return;
         }
         let is_forward = |&from: &Block| self.dominators.rank(from) < self.dominators.rank(block);

@@ -218,7 +218,8 @@ impl Walk<'_> {
     }
 
     fn read_across(&mut self, local: LocalId, wanted: Slice) -> Tuple {
-        let mut whole = self.body.literal(Type::integer(wanted.ty.size()).unwrap_or(wanted.ty), 0);
+        let container = Type::integer(wanted.ty.size()).filter(|_| !wanted.ty.is_vector());
+        let mut whole = self.body.literal(container.unwrap_or(wanted.ty), 0);
         for piece in self.pieces(local, wanted.start, wanted.end()) {
             let part = self.read(local, piece, Position::UNKNOWN);
             whole = insert(&mut self.emitter(), whole, piece.start - wanted.start, part);

@@ -42,6 +42,8 @@ pub(super) struct Cut {
     is_used: bool,
     /// How many stores, copies and fills write it.
     pub writes: u32,
+    /// Whether scalars, and whether vectors, are stored in it.
+    stored: [bool; 2],
     /// The number of the variable for the first slice.
     pub first_variable: u32,
     /// Disjoint and in order, once all accesses are in.
@@ -68,7 +70,22 @@ impl Cut {
         taken.is_empty()
     }
 
+    /// What is written lane by lane stays in lanes, and the vectors that are fetched from it are put together.
+    fn split_vectors(&mut self) {
+        for index in 0..self.slices.len() {
+            let Slice { start, ty } = self.slices[index];
+            if ty.is_vector() && ty.lane().size() >= 4 {
+                self.slices[index].ty = ty.lane();
+                let lane = |lane| Slice { start: start + lane * ty.lane().size(), ty: ty.lane() };
+                self.slices.extend((1..ty.lanes()).map(lane));
+            }
+        }
+    }
+
     fn merge_overlaps(&mut self) {
+        if self.stored == [true, false] {
+            self.split_vectors();
+        }
         self.slices.arrange_by_key(|slice| (slice.start, std::cmp::Reverse(slice.ty.size()), slice.ty));
         self.slices.dedup_by(|next, kept| {
             if next.start >= kept.end() {
@@ -204,6 +221,7 @@ impl Slices {
         if let Some(cut) = self.cuts.get_mut(spot.local) {
             let slice = Slice { start: spot.offset as u32, ty };
             cut.writes += u32::from(data.operator == Operator::Store);
+            cut.stored[usize::from(ty.is_vector())] |= data.operator == Operator::Store;
             if !cut.slices.iter().take(8).any(|&known| known == slice) {
                 cut.slices.push(slice);
             }

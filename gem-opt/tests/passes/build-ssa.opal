@@ -18,6 +18,11 @@ routine @fires_unset() internal keep {
 }
 routine @stays_escaping(%x: i32) -> i32 { $v = local 4; store $v, %x; call @outside($v); %r = fetch.i32 $v; return %r }
 routine @stays_indexed(%x: i64) -> i8 { $v = local 32; fill $v, 7, 32; %p = offset $v, %x; %r = fetch.i8 %p; return %r }
+routine @fires_vector_of_lanes(%a: i32, %b: i32) -> i32 {
+    $lanes = local 16 align 16
+entry: fill $lanes, 0, 16; store $lanes, %a; store $lanes+8, %b; %v = fetch.i32x4 $lanes; %w = add %v, %v; %r = extract %w, 2
+    return %r
+}
 ; expect:
 routine @fires_record(%p0: ptr, %p1: i32) -> i32 {
 b0:
@@ -36,5 +41,15 @@ routine @fires_unset() internal keep {
 b0:
     call @outside(undefined)
     return
+}
+routine @fires_vector_of_lanes(%p0: i32, %p1: i32) -> i32 {
+b0:
+    %0 = insert.i32x4 [0, 0, 0, 0], %p0, 0
+    %1 = insert %0, 0, 1
+    %2 = insert %1, %p1, 2
+    %3 = insert %2, 0, 3
+    %4 = add %3, %3
+    %5 = extract %4, 2
+    return %5
 }
 ; build-ssa, line 2: `never` is used before it is set

@@ -39,6 +39,32 @@ routine @stays_remainder_raised_too_little(%a: i32) -> i32 {
 }
 routine @fires_unsigned_bound(%a: i32) -> i32 { %low = and %a, 3; %least = umin %low, 3; return %least }
 routine @stays_unsigned_bound_of_a_negative(%a: i8) -> i32 { %wide = sext.i32 %a; %least = umin %wide, 200; return %least }
+routine @limit_passed(i32, ptr, i32) no_return
+routine @fires_bounded_by_check(%p: ptr) -> i32 {
+entry: jump loop
+loop: %i = phi.i32 entry: 1, loop: %next
+    %over = add_overflows %i, 1; %fits = not %over; check %fits, @limit_passed, 1
+    %next = add nsw %i, 1; %inside = lt %next, 100; check %inside, @limit_passed, 2
+    %x = sext.i64 %next; %q = offset %p, %x; %v = fetch.i8 %q; %more = lt %v, 20; branch %more, loop, done
+done: return %next
+}
+routine @fires_count_within_trips(%p: ptr, %n: i32) -> i32 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i32 entry: 0, step: %next; %count = phi.i32 entry: 0, step: %counted
+    %x = sext.i64 %i; %q = offset %p, %x; %v = fetch.i8 %q; %counts = lt 3, %v; branch %counts, more, step
+more: %over = add_overflows %count, 1; %fits = not %over; check %fits, @limit_passed, 1; %sum = add nsw %count, 1; jump step
+step: %counted = phi.i32 loop: %count, more: %sum; %next = add nsw %i, 1; %again = lt %next, %n; branch %again, loop, done
+done: return %counted
+none: return 0
+}
+routine @fires_but_keeps_check_beyond_trips(%n: i32) -> i32 {
+entry: %any = lt 0, %n; branch %any, loop, none
+loop: %i = phi.i32 entry: 0, loop: %next; %count = phi.i32 entry: 0, loop: %sum
+    %over = add_overflows %count, 2; %fits = not %over; check %fits, @limit_passed, 1; %sum = add nsw %count, 2
+    %next = add nsw %i, 1; %again = lt %next, %n; branch %again, loop, done
+done: return %sum
+none: return 0
+}
 ; expect:
 routine @fires_index_below_length(%p0: ptr, %p1: i64) {
 b0:
@@ -89,6 +115,68 @@ b0:
     %0 = and %p0, 3
     return %0
 }
+routine @fires_bounded_by_check(%p0: ptr) -> i32 {
+b0:
+    jump b1
+b1:
+    %0 = phi.i32 b0: 1, b1: %1
+    %1 = add nsw nuw %0, 1
+    %2 = lt %1, 100
+    check %2, @limit_passed, 2
+    %3 = sext.i64 nuw %1
+    %4 = offset %p0, %3
+    %5 = fetch.i8 %4
+    %6 = lt %5, 20
+    branch %6, b1, b2
+b2:
+    return %1
+}
+routine @fires_count_within_trips(%p0: ptr, %p1: i32) -> i32 {
+b0:
+    %0 = lt 0, %p1
+    branch %0, b1, b5
+b1:
+    %1 = phi.i32 b0: 0, b3: %9
+    %2 = phi.i32 b0: 0, b3: %8
+    %3 = sext.i64 nuw %1
+    %4 = offset %p0, %3
+    %5 = fetch.i8 %4
+    %6 = lt 3, %5
+    branch %6, b2, b3
+b2:
+    %7 = add nsw nuw %2, 1
+    jump b3
+b3:
+    %8 = phi.i32 b1: %2, b2: %7
+    %9 = add nsw nuw %1, 1
+    %10 = ne %9, %p1
+    branch %10, b1, b4
+b4:
+    return %8
+b5:
+    return 0
+}
+routine @fires_but_keeps_check_beyond_trips(%p0: i32) -> i32 {
+b0:
+    %0 = lt 0, %p0
+    branch %0, b1, b3
+b1:
+    %1 = phi.i32 b0: 0, b1: %6
+    %2 = phi.i32 b0: 0, b1: %5
+    %3 = add_overflows %2, 2
+    %4 = not %3
+    check %4, @limit_passed, 1
+    %5 = add nsw nuw %2, 2
+    %6 = add nsw nuw %1, 1
+    %7 = ne %6, %p0
+    branch %7, b1, b2
+b2:
+    return %5
+b3:
+    return 0
+}
+; propagate-ranges, line 0: removed a check that cannot fail
+; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail
