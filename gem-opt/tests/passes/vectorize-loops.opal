@@ -38,6 +38,15 @@ loop: %i = phi.i64 start: 1, loop: %next
 done: return
 none: return
 }
+routine @fires_address_in_every_lane(%p: no_alias ptr, %q: ptr, %n: i64) {
+entry: %any = lt 0, %n; branch %any, start, none
+start: jump loop
+loop: %i = phi.i64 start: 0, loop: %next
+    %x = shl %i, 3; %pi = offset %p, %x; %v = fetch.ptr %q; store %pi, %v
+    %next = add nsw %i, 1; %more = lt %next, %n; branch %more, loop, done
+done: return
+none: return
+}
 routine @fires_widening_sum(%p: ptr, %n: i64) -> i32 {
 entry: %any = lt 0, %n; branch %any, start, none
 start: jump loop
@@ -389,6 +398,47 @@ b6:
     %34 = add %29, 1
     %35 = ule %34, %p2
     branch %35, b6, b7 chance 5000
+b7:
+    return
+b8:
+    return
+}
+routine @fires_address_in_every_lane(%p0: no_alias ptr, %p1: ptr, %p2: i64) {
+b0:
+    %0 = lt 0, %p2
+    branch %0, b1, b8
+b1:
+    %1 = and %p2, -4
+    %2 = ne %1, 0
+    branch %2, b2, b5 chance 9375
+b2:
+    %3 = fetch.i64 %p1
+    %4 = splat %3
+    jump b3
+b3:
+    %5 = phi.i64 b2: 0, b3: %8
+    %6 = shl %5, 3
+    %7 = offset %p0, %6
+    store %7, %4
+    store %7+16, %4
+    %8 = add nsw nuw %5, 4
+    %9 = ne %8, %1
+    branch %9, b3, b4
+b4:
+    %10 = eq %1, %p2
+    branch %10, b7, b5 chance 5000
+b5:
+    %11 = phi.i64 b1: 0, b4: %1
+    jump b6
+b6:
+    %12 = phi.i64 b5: %11, b6: %16
+    %13 = shl %12, 3
+    %14 = offset %p0, %13
+    %15 = fetch.ptr %p1
+    store %14, %15
+    %16 = add nsw %12, 1
+    %17 = lt %16, %p2
+    branch %17, b6, b7 chance 5000
 b7:
     return
 b8:
@@ -1035,6 +1085,7 @@ b8:
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
+; vectorize-loops, line 0: vectorized a loop, 4 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 16 iterations at a time
 ; vectorize-loops, line 0: vectorized a loop, 8 iterations at a time

@@ -139,6 +139,8 @@ impl Lanes<'_, '_> {
     /// A vector of what the numbered iterations fetch.
     fn gather(&mut self, model: TupleData, access: &Access, iterations: Range<u32>) -> Option<Tuple> {
         let (ty, mut vector) = (access.lane.vector()?, None);
+        // An address is fetched as the integer that its lane holds.
+        let model = TupleData { ty: access.lane, ..model };
         for (lane, iteration) in (0..).zip(iterations) {
             let value = self
                 .vectors
