@@ -18,6 +18,7 @@ impl Body {
         self.block_of.clear();
         self.lists.clear();
         self.floating.clear();
+        self.edge_places.take();
         self.tables = RoutineTables::default();
         for mut block in self.blocks.entries_mut().drain(..) {
             block.phis.clear();

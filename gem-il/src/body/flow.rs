@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Body;
+use super::{Body, edges};
 use crate::handle::Table;
 use crate::routine::Block;
 use crate::sort::Arrange;
@@ -33,7 +33,17 @@ impl Body {
     /// Where `from` is among the predecessors of `to`, which it must be.
     #[inline]
     pub fn predecessor_index(&self, from: Block, to: Block) -> usize {
-        self[to].predecessors.iter().position(|&block| block == from).expect("the edge exists")
+        let predecessors = &self[to].predecessors;
+        let place = match predecessors.len() {
+            ..=edges::FEW => predecessors.iter().position(|&block| block == from),
+            _ => self.edge_places.borrow_mut().find(from, to, predecessors),
+        };
+        place.expect("the edge exists")
+    }
+
+    #[inline]
+    fn note_edge(&mut self, to: Block, index: usize) {
+        self.edge_places.get_mut().note(to, &self.blocks[to].predecessors, index);
     }
 
     /// Where `to` is among the successors of `from`, which it must be.
@@ -59,6 +69,7 @@ impl Body {
     /// the predecessor's successors.
     pub fn remove_predecessor(&mut self, block: Block, index: usize) {
         self[block].predecessors.swap_remove(index);
+        self.note_edge(block, index);
         for &phi in &self.blocks[block].phis {
             let data = &mut self.tuples[phi];
             if data.operator == Operator::Phi {
@@ -123,6 +134,7 @@ impl Body {
         let middle = self.add_block();
         let to = std::mem::replace(&mut self[from].successors[successor], middle);
         self[to].predecessors[predecessor] = middle;
+        self.note_edge(to, predecessor);
         self[middle].predecessors.push(from);
         self[middle].successors.push(to);
         self.append(middle, TupleData::new(Operator::Jump, Type::Void, &[]));
@@ -135,6 +147,7 @@ impl Body {
         for &successor in &successors {
             let index = self.predecessor_index(from, successor);
             self[successor].predecessors[index] = to;
+            self.note_edge(successor, index);
         }
         self[to].successors = successors;
     }

@@ -10,7 +10,10 @@
 //! tuples away in one walk.
 
 mod convert;
+mod edges;
 mod flow;
+
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -42,6 +45,7 @@ pub struct Body {
     pub blocks: Table<Block, BlockData>,
     pub tables: RoutineTables,
     floating: FxHashMap<FloatingKey, Tuple>,
+    edge_places: RefCell<edges::EdgePlaces>,
     /// Emptied blocks of earlier routines, kept for their allocations.
     spare_blocks: Vec<BlockData>,
     /// Scratch space, by tuple or by block.
@@ -58,6 +62,7 @@ impl Default for Body {
             blocks: Table::default(),
             tables: RoutineTables::default(),
             floating: FxHashMap::default(),
+            edge_places: RefCell::default(),
             spare_blocks: Vec::new(),
             marks: Vec::new(),
         }
@@ -115,6 +120,12 @@ impl Body {
     #[inline(always)]
     pub fn raw_operands(&self, tuple: Tuple) -> &[Tuple] {
         operands_in(&self.tuples[tuple], &self.lists)
+    }
+
+    /// Likewise for a tuple that need not be in the body.
+    #[inline(always)]
+    pub fn operands_of<'a>(&'a self, data: &'a TupleData) -> &'a [Tuple] {
+        operands_in(data, &self.lists)
     }
 
     #[inline(always)]

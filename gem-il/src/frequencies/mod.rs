@@ -38,6 +38,14 @@ struct LoopFlow {
     last_common: Option<Block>,
 }
 
+#[derive(Clone, Debug)]
+struct Visit {
+    block: Block,
+    trips: f32,
+    /// How many of `Frequencies::onward_edges` are this block's.
+    edges: u32,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Frequencies {
     frequencies: Table<Block, f32>,
@@ -48,6 +56,9 @@ pub struct Frequencies {
     /// Where a loop's flow leaves to, for each unit that enters.
     exits: Vec<(Block, f32)>,
     inflow: Table<Block, f32>,
+    walk: Vec<Visit>,
+    /// All edges but the back edges, in the order of the walk, with their probabilities.
+    onward_edges: Vec<(Block, f32)>,
 }
 
 impl Frequencies {
@@ -61,8 +72,9 @@ impl Frequencies {
         }
         self.frequencies.reset(body.blocks.len(), 0.0);
         self.inflow.reset(body.blocks.len(), 0.0);
+        self.plan_walk(body, loops);
         for _ in 0..if loops.has_irreducible_flow(Loop::ROOT) { IRREDUCIBLE_ROUNDS } else { 1 } {
-            self.spread(body, loops);
+            self.spread();
         }
     }
 
@@ -127,17 +139,31 @@ impl Frequencies {
         self.loops[current].exits = first_exit..self.exits.len();
     }
 
-    /// One walk in order. What flows along a retreating edge that is not a back edge waits for the next walk.
-    fn spread(&mut self, body: &Body, loops: &Loops) {
-        self.inflow[Block::ENTRY] = 1.0;
+    /// Lists what `spread` needs, since it may walk many times.
+    fn plan_walk(&mut self, body: &Body, loops: &Loops) {
+        self.walk.clear();
+        self.onward_edges.clear();
         for &block in loops.order() {
-            let trips = if loops.is_header(block) { self.trips(loops.innermost(block)) } else { 1.0 };
-            let frequency = std::mem::take(&mut self.inflow[block]) * trips;
-            self.frequencies[block] = frequency.clamp(LEAST_FREQUENCY, GREATEST_FREQUENCY);
+            let first = self.onward_edges.len();
             for (index, &target) in body[block].successors.iter().enumerate() {
                 if !(loops.is_header(target) && loops.contains(loops.innermost(target), block)) {
-                    self.inflow[target] += self.edge(block, index);
+                    self.onward_edges.push((target, self.probability(block, index)));
                 }
+            }
+            let trips = if loops.is_header(block) { self.trips(loops.innermost(block)) } else { 1.0 };
+            self.walk.push(Visit { block, trips, edges: (self.onward_edges.len() - first) as u32 });
+        }
+    }
+
+    /// One walk in order. What flows along a retreating edge that is not a back edge waits for the next walk.
+    fn spread(&mut self) {
+        self.inflow[Block::ENTRY] = 1.0;
+        let mut onward_edges = self.onward_edges.iter();
+        for &Visit { block, trips, edges } in &self.walk {
+            let frequency = (std::mem::take(&mut self.inflow[block]) * trips).clamp(LEAST_FREQUENCY, GREATEST_FREQUENCY);
+            self.frequencies[block] = frequency;
+            for &(target, probability) in onward_edges.by_ref().take(edges as usize) {
+                self.inflow[target] += frequency * probability;
             }
         }
     }

@@ -6,22 +6,19 @@
 
 use gem_il::internal::{Block, Body, Table};
 use gem_il::{Flags, Operator, Tuple};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{sole_operand, switches};
 use crate::context::{Changed, Context};
 
 const ROUNDS: usize = 4;
-/// So many are quicker to search than to index.
-const FEW_EDGES: usize = 16;
 
 #[derive(Default)]
 struct Cleaner {
     order: Vec<Block>,
     ranks: Table<Block, u32>,
-    /// For each block, the successor whose edges were last looked at, and the index of the edge there.
-    edges_to: Table<Block, (Block, u32)>,
+    /// For each block, the successor whose edges were last looked at.
+    edges_to: Table<Block, Block>,
     /// For each block, the predecessor whose edges were last looked at, and the index of the edge there.
     edges_from: Table<Block, (Block, u32)>,
     changed: bool,
@@ -85,7 +82,7 @@ impl Cleaner {
 
     /// Says whether a branch or switch lost a successor.
     fn bypass_empty_blocks(&mut self, body: &mut Body) -> bool {
-        self.edges_to.reset(body.blocks.len(), (Block::NONE, 0));
+        self.edges_to.reset(body.blocks.len(), Block::NONE);
         self.edges_from.reset(body.blocks.len(), (Block::NONE, 0));
         let mut merged = false;
         for index in (0..self.order.len()).rev() {
@@ -100,7 +97,7 @@ impl Cleaner {
 
     /// Makes the predecessors of the empty blocks before `target` go straight there, where they have no such edge yet.
     fn gather_edges(&mut self, body: &mut Body, target: Block) {
-        body[target].predecessors.iter().zip(0..).for_each(|(&from, index)| self.edges_to[from] = (target, index));
+        body[target].predecessors.iter().for_each(|&from| self.edges_to[from] = target);
         let mut index = 0;
         while let Some(&empty) = body[target].predecessors.get(index) {
             // A loop keeps a latch that several paths share.
@@ -116,12 +113,12 @@ impl Cleaner {
             }
             for place in (0..body[empty].predecessors.len()).rev() {
                 let from = body[empty].predecessors[place];
-                if self.edges_to[from].0 == target || is_continuation(body, from, empty) {
+                if self.edges_to[from] == target || is_continuation(body, from, empty) {
                     continue;
                 }
                 let successor = self.successor_index(body, from, empty);
                 body[from].successors[successor] = target;
-                self.edges_to[from].0 = target;
+                self.edges_to[from] = target;
                 body[target].predecessors.push(from);
                 for number in 0..body[target].phis.len() {
                     let phi = body[target].phis[number];
@@ -165,17 +162,6 @@ impl Cleaner {
         self.edges_from[to].1 as usize
     }
 
-    /// Likewise `Body::predecessor_index`.
-    fn predecessor_index(&mut self, body: &Body, from: Block, to: Block) -> usize {
-        if body[to].predecessors.len() <= FEW_EDGES {
-            return body.predecessor_index(from, to);
-        }
-        if body[to].predecessors.get(self.edges_to[from].1 as usize) != Some(&from) {
-            body[to].predecessors.iter().zip(0..).for_each(|(&from, index)| self.edges_to[from] = (to, index));
-        }
-        self.edges_to[from].1 as usize
-    }
-
     /// Merges the edges of a branch or switch that reach one block with the same values, directly or through an empty one.
     fn merge_like_edges(&mut self, body: &mut Body, block: Block) -> bool {
         let operator = body[body.terminator(block)].operator;
@@ -186,7 +172,6 @@ impl Cleaner {
             return false;
         }
         successors.iter().zip(0..).for_each(|(&to, index)| self.edges_from[to] = (block, index));
-        let mut own_edges = FxHashMap::default();
         let mut pairs: SmallVec<[(usize, usize); 4]> = SmallVec::new();
         for (index, &empty) in successors.iter().enumerate().filter(|&(_, &to)| only_jumps(body, to)) {
             let target = body[empty].successors[0];
@@ -194,8 +179,7 @@ impl Cleaner {
             if successors.get(direct) == Some(&target)
                 && !only_jumps(body, target)
                 && (body[target].phis.is_empty() || {
-                    let own = *own_edges.entry(target).or_insert_with(|| body.predecessor_index(block, target));
-                    let other = self.predecessor_index(body, empty, target);
+                    let [own, other] = [block, empty].map(|from| body.predecessor_index(from, target));
                     body[target].phis.iter().all(|&phi| body.operand(phi, own) == body.operand(phi, other))
                 })
             {
@@ -230,13 +214,7 @@ impl Cleaner {
             tuples.drain(..).for_each(|tuple| body.place(block, tuple));
             body[next].tuples = tuples;
             body[next].predecessors.clear();
-            body[block].successors = std::mem::take(&mut body[next].successors);
-            for place in 0..body[block].successors.len() {
-                let successor = body[block].successors[place];
-                let index = self.predecessor_index(body, next, successor);
-                body[successor].predecessors[index] = block;
-                self.edges_to[block] = (successor, index as u32);
-            }
+            body.move_successors(next, block);
             self.changed = true;
         }
     }

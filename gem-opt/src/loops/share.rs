@@ -15,7 +15,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     }
     let dominators = context.dominators(body);
     context.with_scratch(|values: &mut Values, _| {
-        values.reset(body.blocks.values().iter().map(|block| block.tuples.len()).sum());
+        values.reset(body, body.blocks.values().iter().map(|block| block.tuples.len()).sum());
         let mut changed = Changed::Nothing;
         for &block in dominators.preorder() {
             for index in 0..body[block].tuples.len() {

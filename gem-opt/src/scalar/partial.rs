@@ -133,7 +133,7 @@ impl Tables {
         self.latest_content.clear();
         self.contents.clear();
         self.candidates.clear();
-        self.values.reset(count);
+        self.values.reset(body, count);
         self.twins.reset(body.tuples.len(), Tuple::NONE);
         for &block in dominators.reverse_postorder() {
             body[block]

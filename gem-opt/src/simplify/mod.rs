@@ -112,7 +112,7 @@ impl Tables {
             dominators.preorder().iter().flat_map(|&block| &body[block].tuples).for_each(|&tuple| visit(tuple));
         }
         dominators.preorder().iter().flat_map(|&block| &body[block].phis).for_each(|&phi| visit(phi));
-        self.values.reset(count);
+        self.values.reset(body, count);
         self.facts.reset(body);
         if self.latest_content.capacity() > 4 * count + 64 {
             self.latest_content = FxHashMap::default();

@@ -1,21 +1,29 @@
 //! A hash table of tuples by what they compute.
 
 use gem_il::Tuple;
-use gem_il::internal::{Body, TupleData, attribute};
+use gem_il::internal::{Body, Handle, TupleData, attribute};
+
+/// From this many tuples on the table outgrows the cache.
+const LARGE: usize = 1 << 14;
+const SLOTS_PER_OPERAND: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct Values {
-    /// Part of a hash, which saves most looks at the tuple, and the tuple.
+    /// Part of a hash, which saves most looks at the tuple, and the tuple. The first `hashed` slots are found by hashing.
+    /// In a large routine more follow, for the first computations whose newest computed operand is a given tuple: a walk of the
+    /// routine meets those nearly in order.
     slots: Vec<(u32, Tuple)>,
+    hashed: usize,
     room: usize,
 }
 
 impl Values {
-    pub fn reset(&mut self, expected: usize) {
-        let size = (expected + expected / 4 + 16).next_power_of_two();
+    pub fn reset(&mut self, body: &Body, expected: usize) {
+        self.hashed = (expected + expected / 4 + 16).next_power_of_two();
+        let by_operand = if expected < LARGE { 0 } else { SLOTS_PER_OPERAND * body.tuples.len() };
         self.slots.clear();
-        self.slots.resize(size, (0, Tuple::NONE));
-        self.room = size - size / 8;
+        self.slots.resize(self.hashed + by_operand, (0, Tuple::NONE));
+        self.room = self.hashed - self.hashed / 8;
     }
 
     /// The entry for the computation of `data`, which holds `NONE` if it is new; `None` if the table is full. Tuples
@@ -37,14 +45,22 @@ impl Values {
 
     #[inline]
     fn locate(&self, body: &Body, data: &TupleData, salt: u32) -> (usize, u32) {
-        let (hash, mask) = (hash(body, data), self.slots.len() - 1);
         // The hash and the salt can be told apart again, since equal computations have equal hashes.
-        let check = (hash >> 32) as u32 ^ salt.wrapping_mul(0x9e37_79b1);
-        let mut place = (check ^ check >> 15) as usize & mask;
-        while let (known, tuple) = self.slots[place]
-            && tuple != Tuple::NONE
-            && !(known == check && computes_same(body, &body[tuple], data))
+        let check = (hash(body, data) >> 32) as u32 ^ salt.wrapping_mul(0x9e37_79b1);
+        let suits = |&place: &usize| {
+            let (known, tuple) = self.slots[place];
+            tuple == Tuple::NONE || known == check && computes_same(body, &body[tuple], data)
+        };
+        if self.slots.len() > self.hashed
+            && let Some(newest) = body.operands_of(data).iter().filter(|&&operand| !body[operand].operator.is_floating()).max()
+            && let first = self.hashed + SLOTS_PER_OPERAND * newest.index()
+            && let Some(place) = (first..self.slots.len()).take(SLOTS_PER_OPERAND).find(suits)
         {
+            return (place, check);
+        }
+        let mask = self.hashed - 1;
+        let mut place = (check ^ check >> 15) as usize & mask;
+        while !suits(&place) {
             place = (place + 1) & mask;
         }
         (place, check)

@@ -9,9 +9,9 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use gem_il::internal::{Block, Handle, Table};
+use gem_il::internal::{Arrange, Block, Handle, Table};
 
-use super::chart::{Chart, Point, point_of};
+use super::chart::{Chart, Point, Stretch, point_of};
 use crate::flow::{Constraint, Flow, Operand, Origin, Role, Value, indices};
 use crate::register::Register;
 
@@ -75,9 +75,11 @@ pub struct Lifetimes {
     pub of: Table<Value, Lifetime>,
     spans: Vec<Span>,
     far_uses: Vec<FarUse>,
-    /// For the value at hand: the blocks that it enters, as a set and as a list, and where it ends in each.
+    /// For the value at hand: the blocks that it enters, as a set and as a list, those that it leaves, and where it ends in the
+    /// others. The sets stay in the cache however a walk jumps about.
     is_entered: FixedBitSet,
     entered: Vec<Block>,
+    is_left: FixedBitSet,
     ends: Table<Block, Point>,
 }
 
@@ -114,6 +116,7 @@ impl Lifetimes {
         self.spans.clear();
         self.far_uses.clear();
         self.is_entered.grow(flow.blocks.len());
+        self.is_left.grow(flow.blocks.len());
         self.ends.grow(flow.blocks.len(), 0);
         for block in flow.blocks.keys() {
             self.note_operands(flow, chart, block);
@@ -207,12 +210,15 @@ impl Lifetimes {
     fn walk_from_uses(&mut self, flow: &Flow, chart: &Chart, lifetime: &Lifetime, limit: usize) -> usize {
         for block in self.entered.drain(..) {
             self.is_entered.remove(block.index());
+            self.is_left.remove(block.index());
         }
         let home = chart.block_at(lifetime.definition);
         let mut next = lifetime.far_use;
         while let Some(index) = next {
             let FarUse { end, previous } = self.far_uses[index as usize];
-            self.enter(chart.block_at(end - 1), end);
+            let block = chart.block_at(end - 1);
+            self.ends[block] = end;
+            self.enter(block);
             next = previous;
         }
         let (mut work, mut done) = (0, 0);
@@ -223,7 +229,8 @@ impl Lifetimes {
                 break;
             }
             for &predecessor in predecessors.iter().filter(|&&predecessor| predecessor != home) {
-                self.enter(predecessor, chart.blocks[predecessor].end);
+                self.is_left.insert(predecessor.index());
+                self.enter(predecessor);
             }
             done += 1;
         }
@@ -231,8 +238,7 @@ impl Lifetimes {
     }
 
     #[inline]
-    fn enter(&mut self, block: Block, end: Point) {
-        self.ends[block] = end;
+    fn enter(&mut self, block: Block) {
         if !self.is_entered.put(block.index()) {
             self.entered.push(block);
         }
@@ -242,14 +248,30 @@ impl Lifetimes {
         const BITS: usize = fixedbitset::Block::BITS as usize;
         let (low, high) =
             self.entered.iter().fold((u32::MAX, 0), |(low, high), block| (low.min(block.0), high.max(block.0)));
-        for word in low as usize / BITS..=high as usize / BITS {
+        let words = low as usize / BITS..=high as usize / BITS;
+        // A few blocks that lie far apart are quicker to sort than to find in the set.
+        if words.clone().count() > 4 * self.entered.len() {
+            self.entered.arrange();
+            for index in 0..self.entered.len() {
+                self.add_span(first, value, self.part_of(chart, self.entered[index]));
+            }
+            return;
+        }
+        for word in words {
             let mut bits = self.is_entered.as_slice()[word];
             while bits != 0 {
                 let block = Block::new(word * BITS + bits.trailing_zeros() as usize);
-                self.add_span(first, value, chart.blocks[block].start..self.ends[block]);
+                self.add_span(first, value, self.part_of(chart, block));
                 bits &= bits - 1;
             }
         }
+    }
+
+    /// The points of an entered block at which the value is live.
+    #[inline]
+    fn part_of(&self, chart: &Chart, block: Block) -> Range<Point> {
+        let Stretch { start, end, .. } = chart.blocks[block];
+        start..if self.is_left.contains(block.index()) { end } else { self.ends[block] }
     }
 
     #[inline]
