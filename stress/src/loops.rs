@@ -1,5 +1,5 @@
 //! Random C loops over arrays, against gcc. They are what the vectorizer and the other loop passes look for, which
-//! Csmith and the random IL seldom make: mixed widths, conditions, reductions, strides and arrays that overlap.
+//! Csmith and the random IL seldom make: mixed widths, conditions, reductions, strides, scans and arrays that overlap.
 
 use crate::Dice;
 use crate::gemc::Gemc;
@@ -173,9 +173,25 @@ impl Generator {
         }
     }
 
+    /// A scan of the third array that goes on from `j`, and finds `k` at the latest.
+    fn scan(&mut self) -> String {
+        let (step, limit) = self.dice.pick(&[("j++", 150), ("j--", 0)]);
+        let [strict, loose] = self.dice.pick(&[["<", "<="], [">", ">="]]);
+        let scan = match self.dice.below(3) {
+            0 => format!("while (a2[j] {strict} k) {step};"),
+            1 => format!("do {step}; while (a2[j] {strict} k);"),
+            _ => format!("while (j != {limit} && a2[j] {loose} k) {step};"),
+        };
+        format!("        a2[{limit}] = k;\n        {scan}\n        if (j == {limit}) j = 75; else {step};\n        if (j == {limit}) j = 76;\n")
+    }
+
     fn routine(&mut self, number: usize) -> String {
         let own = if self.dice.chance(50) { self.arrays[1] } else { self.dice.pick(&ELEMENTS) };
         let mut body = String::new();
+        if self.dice.chance(10) {
+            body += &self.scan();
+            self.known.push(Value { text: "j".into(), class: Class::Int, bits: 8 });
+        }
         for index in 0..1 + self.dice.below(3) {
             let array = self.dice.index(3);
             let fetched = self.access(array).text;
@@ -201,6 +217,7 @@ impl Generator {
         format!(
             "__attribute__((noinline)) {own} loop{number}({first} *a0, {second} *a1, {third} *a2, {counter} n, {counter} row, {third} k) {{
     {own} total = {start};
+    int j = 75;
     for ({counter} {steps}) {{\n{body}    }}
     return total;
 }}

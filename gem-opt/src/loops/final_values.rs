@@ -32,7 +32,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
             let plan = |body: &Body, _: &mut Context, shape: &Shape| plan(body, forest, shape);
             forest.transform(body, context, plan, |body, context, shape, (count, exit)| {
                 let position = shape.position(body);
-                let is_nested = forest.loops.innermost(shape.preheader) != Loop::NONE;
+                let is_nested = forest.loops.innermost(shape.preheader) != Loop::ROOT;
                 if replace_loop(body, forest, &shape, &count, exit).is_some() {
                     context.remark(body, position, || "replaced a loop by its final values".into());
                     has_opened_nest |= is_nested;

@@ -17,6 +17,7 @@ mod induction;
 pub(crate) mod invert;
 pub(crate) mod materialize;
 pub(crate) mod promote;
+pub(crate) mod scans;
 mod shape;
 pub(crate) mod share;
 mod streams;
