@@ -78,6 +78,7 @@ const PIPELINE: &[Pass] = &[
     stage("propagate-arguments", interprocedural::arguments::run,   FULL),
 
     // The late stage.
+    pass("stack-allocations",   memory::allocations::run,           FULL),
     pass("peel-scalars",        ssa::peel::run,                     FULL),
     pass("build-ssa",           ssa::run,                           FULL),
     pass("inline-recursion",    inline::run_on_own_calls,           SPEED),
@@ -129,7 +130,7 @@ const PIPELINE: &[Pass] = &[
     then("remove-dead",         scalar::dead::run,                  SPEED),
     then("clean-flow",          flow::clean::run,                   SPEED),
     pass("replace-idioms",      loops::idioms::run,                 FULL),
-    then("remove-dead",         scalar::dead::run,                  FULL),
+    pass("remove-dead",         scalar::dead::run,                  FULL),
     pass("final-values",        loops::final_values::run,           FULL),
     pass("vectorize-loops",     loops::vectorize::run,              SPEED),
     pass("unroll-fully",        loops::unroll::run_fully,           SPEED),
@@ -213,6 +214,7 @@ mod tests {
         ("remove-partial", "thread-jumps", "a fetch that became a phi can settle a test"),
         ("reassociate", "hoist-invariants", "invariant terms must be one tuple"),
         ("form-switches", "tabulate-switches", "a chain of tests may only pick constants"),
+        ("stack-allocations", "build-ssa", "a block that has become a local can leave memory"),
         ("start-scans", "invert-loops", "a scan is easier to know without its guard"),
         ("join-tests", "invert-loops", "inversion would part the two tests of a range"),
         ("propagate-ranges", "expand-division", "a dividend that cannot be negative divides for less"),

@@ -182,7 +182,9 @@ impl Generator {
             1 => format!("do {step}; while (a2[j] {strict} k);"),
             _ => format!("while (j != {limit} && a2[j] {loose} k) {step};"),
         };
-        format!("        a2[{limit}] = k;\n        {scan}\n        if (j == {limit}) j = 75; else {step};\n        if (j == {limit}) j = 76;\n")
+        format!(
+            "        a2[{limit}] = k;\n        {scan}\n        if (j == {limit}) j = 75; else {step};\n        if (j == {limit}) j = 76;\n"
+        )
     }
 
     fn routine(&mut self, number: usize) -> String {

@@ -200,9 +200,7 @@ impl Settings {
         let (tools, mut failures) = (Tools::new(&self.triple()?)?, 0);
         println!("| Shape | Size | Seconds | MiB | Time for a tenth | Memory for a tenth |\n|---|--:|--:|--:|--:|--:|");
         for shape in scaling::SHAPES.iter().filter(|shape| self.asks_for(shape.name)) {
-            let measure = |size, runs| scaling::measure(shape, size, runs, &self.gemc, &tools);
-            let costs = measure(shape.size / scaling::GROWTH, 5).and_then(|small| Ok((small, measure(shape.size, 1)?)));
-            let is_within = costs.map(|(small, large)| {
+            let is_within = scaling::compare(shape, &self.gemc, &tools).map(|(small, large)| {
                 let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
                 println!(
                     "| {} | {} | {:.2} | {:.0} | 1/{time:.1} | 1/{memory:.1} |",

@@ -8,6 +8,7 @@ use crate::native::Tools;
 
 pub const GROWTH: usize = 10;
 pub const LIMIT: f64 = 15.0;
+const ROUNDS: usize = 5;
 
 pub struct Shape {
     pub name: &'static str,
@@ -171,7 +172,19 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }
 
-/// The mean time and the peak memory of compiling a shape at one size. The source is left in `program.c`.
+/// The costs at a tenth of the size and at the whole, from the round whose growth of time is the median. The larger source
+/// is left in `program.c`.
+pub fn compare(shape: &Shape, gemc: &Gemc, tools: &Tools) -> Result<(Cost, Cost), String> {
+    let round = |_| {
+        Ok((measure(shape, shape.size / GROWTH, GROWTH, gemc, tools)?, measure(shape, shape.size, 1, gemc, tools)?))
+    };
+    let mut rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>, String>>()?;
+    let growth = |(small, large): &(Cost, Cost)| large.seconds / small.seconds;
+    rounds.sort_by(|one, other| growth(one).total_cmp(&growth(other)));
+    Ok(rounds[ROUNDS / 2])
+}
+
+/// The mean time and the peak memory of compiling a shape at one size.
 pub fn measure(shape: &Shape, size: usize, runs: usize, gemc: &Gemc, tools: &Tools) -> Result<Cost, String> {
     tools.write("program.c", (shape.source)(size))?;
     let (start, mut megabytes) = (children_seconds(), 0f64);

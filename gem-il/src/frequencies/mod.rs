@@ -160,7 +160,8 @@ impl Frequencies {
         self.inflow[Block::ENTRY] = 1.0;
         let mut onward_edges = self.onward_edges.iter();
         for &Visit { block, trips, edges } in &self.walk {
-            let frequency = (std::mem::take(&mut self.inflow[block]) * trips).clamp(LEAST_FREQUENCY, GREATEST_FREQUENCY);
+            let frequency =
+                (std::mem::take(&mut self.inflow[block]) * trips).clamp(LEAST_FREQUENCY, GREATEST_FREQUENCY);
             self.frequencies[block] = frequency;
             for &(target, probability) in onward_edges.by_ref().take(edges as usize) {
                 self.inflow[target] += frequency * probability;

@@ -13,8 +13,8 @@ struct Object {
     is_writable: bool,
 }
 
-/// It provides `malloc`, `setjmp`, `longjmp`, `strcmp` and `strchr`. Any other outside routine is logged and gives zeros,
-/// or ends the program if it is declared not to return.
+/// It provides `malloc`, `calloc`, `free`, `setjmp`, `longjmp`, `strcmp` and `strchr`. Any other outside routine is logged
+/// and gives zeros, or ends the program if it is declared not to return.
 #[derive(Default)]
 pub struct Sandbox {
     objects: Vec<Object>,
@@ -80,6 +80,13 @@ impl Host for Sandbox {
         };
         let result = match (entry.name.as_str(), arguments) {
             ("malloc", &[size]) => self.allocate(u64::from(size as u32), 16).unwrap_or(0),
+            ("calloc", &[count, size]) => {
+                self.allocate(u64::from(count as u32) * u64::from(size as u32), 16).unwrap_or(0)
+            }
+            ("free", &[address]) => {
+                self.locate(address as u64).into_iter().for_each(|(object, _)| object.bytes.clear());
+                0
+            }
             ("setjmp", &[buffer]) => {
                 interpreter.write_untracked(
                     self,

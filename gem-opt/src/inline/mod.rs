@@ -20,6 +20,8 @@ use profile::{Profile, SLOTS, weight};
 const PLAIN: i64 = 26;
 const ENCOURAGED: i64 = 50;
 const IN_LOOP: i64 = 100;
+/// What the copies of a routine that is only worth inlining in hot loops may add together.
+const ALL_COPIES: i64 = 200;
 /// A call is hot if at least this share of its loop's iterations make it.
 const LEAST_HOT_SHARE: f32 = 0.05;
 /// A routine with more calls than this gets a smaller allowance at each.
@@ -227,6 +229,9 @@ fn allowance(body: &Body, context: &mut Context, block: Block, callee: Symbol, p
     let few = if profile.has_calls { FEW_CALLS } else { FEW_CALLS_OF_LEAF };
     if calls > few && !is_encouraged {
         allowance = (allowance * few / calls).max(allowance * 3 / 10);
+    }
+    if calls > 1 && !is_encouraged {
+        allowance = allowance.min((ALL_COPIES / (calls - 1)).max(PLAIN + PLAIN / 2));
     }
     match context.level() {
         Level::Os => 0,

@@ -35,8 +35,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         for id in forest.loops.all() {
             if let Some(shape) = forest.innermost_shape(body, id).filter(|shape| shape.latch == shape.header) {
                 changed |= Changed::Tuples.when(replace_stores(body, context, forest, &shape) == Some(true));
-                // Reported as a change of flow, so that the old test is tidied away.
-                changed |= Changed::Flow.when(count_shifts(body, forest, &shape).is_some());
+                changed |= Changed::Tuples.when(count_shifts(body, forest, &shape).is_some());
             }
         }
         changed

@@ -151,9 +151,11 @@ fn step_ahead(body: &mut Body, forest: &Forest, &Scan { shape, guard, test }: &S
     };
     let block = body.split_edge(shape.preheader, shape.header);
     let merge = guard.map(|guard| {
-        let (is_within, merge) = (stays(body, &mut copies, guard, shape.preheader), body.split_edge(block, shape.header));
+        let (is_within, merge) =
+            (stays(body, &mut copies, guard, shape.preheader), body.split_edge(block, shape.header));
         let (jump, position) = (body.terminator(shape.preheader), body[body.terminator(guard)].position);
-        body[jump] = TupleData::new(Operator::Branch, Type::Void, &[is_within]).with_immediate(WITHIN_BOUND).at(position);
+        body[jump] =
+            TupleData::new(Operator::Branch, Type::Void, &[is_within]).with_immediate(WITHIN_BOUND).at(position);
         body.add_edge(shape.preheader, merge);
         merge
     });

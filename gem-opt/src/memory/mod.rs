@@ -1,6 +1,7 @@
 //! Analyses and passes that work on memory.
 
 pub(crate) mod alias;
+pub(crate) mod allocations;
 pub(crate) mod blocks;
 pub(crate) mod constants;
 pub(crate) mod copies;

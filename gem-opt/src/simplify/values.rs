@@ -52,7 +52,8 @@ impl Values {
             tuple == Tuple::NONE || known == check && computes_same(body, &body[tuple], data)
         };
         if self.slots.len() > self.hashed
-            && let Some(newest) = body.operands_of(data).iter().filter(|&&operand| !body[operand].operator.is_floating()).max()
+            && let Some(newest) =
+                body.operands_of(data).iter().filter(|&&operand| !body[operand].operator.is_floating()).max()
             && let first = self.hashed + SLOTS_PER_OPERAND * newest.index()
             && let Some(place) = (first..self.slots.len()).take(SLOTS_PER_OPERAND).find(suits)
         {

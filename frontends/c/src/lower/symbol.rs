@@ -163,10 +163,14 @@ impl Unit<'_, '_, '_> {
 
     /// Adds what the standard says of the library function `name`, and gives the tag for its calls.
     fn apply_known_effects(&mut self, attributes: &mut il::Attributes, name: &str) -> il::Tag {
+        let is_known = self.context.dialect.knows_function(name, self.context.session.options());
         match builtins::effects(name) {
             Some(Effects::ReturnsTwice) => attributes.returns_twice = true,
             None => {}
-            Some(_) if !self.context.dialect.knows_function(name, self.context.session.options()) => {}
+            // The headers give these attributes too, and with them the optimizer would trust the name.
+            Some(Effects::Allocates) if !is_known => attributes.allocates = false,
+            Some(Effects::ReadsOnly) if !is_known => attributes.purity = Purity::Impure,
+            Some(_) if !is_known => {}
             Some(Effects::NeverReturns) => attributes.no_return = true,
             Some(Effects::Allocates) => attributes.allocates = true,
             Some(Effects::ReadsOnly) => attributes.purity = Purity::ReadsOnly,

@@ -44,6 +44,13 @@ fn library_functions_are_operators_unless_built_ins_are_off() {
 }
 
 #[test]
+fn attributes_do_not_bring_built_ins_back() {
+    let text = "__attribute__((malloc)) void *malloc(unsigned long); void *f(void) { return malloc(4); }";
+    assert!(il(text, &[]).contains("allocates"));
+    assert!(!il(text, &["-fno-builtin-malloc"]).contains("allocates"));
+}
+
+#[test]
 fn an_inline_wrapper_of_its_own_symbol_is_dropped() {
     let text = "int real(int) __asm__(\"wrapped\"); inline int wrapped(int x) { return real(x) + 4321; }
                 int f(void) { return wrapped(1); }";

@@ -293,9 +293,11 @@ impl Generator<'_, '_, '_> {
         let spare = self.index(SPAN, dice.child(2), 1);
         let spare = self.builder.resize_unsigned(Type::I64, spare);
         let size = self.apply(Operator::Add, spare, model.size.into());
-        let address = if dice.chance(60) {
+        let is_on_stack = dice.chance(60);
+        let address = if is_on_stack {
             self.builder.stack_allocate(size, dice.pick(&[8, 16, 64]))
         } else {
+            let size = if dice.chance(60) { self.builder.integer(Type::I64, model.size.into()) } else { size };
             let (module, signature) = (self.builder.module(), Signature::new([Type::I64], Type::Ptr));
             let routine = module.declare_routine("malloc", &signature, Linkage::External);
             module.attributes(routine).allocates = true;
@@ -307,6 +309,12 @@ impl Generator<'_, '_, '_> {
         self.within(|context| context.is_closed = true, |this| this.block(dice.child(0), depth));
         self.digest(self.locals[&key], &mut dice);
         self.locals.insert(key, model);
+        if !is_on_stack && dice.chance(70) {
+            let (module, signature) = (self.builder.module(), Signature::new([Type::Ptr], Type::Void));
+            let routine = module.declare_routine("free", &signature, Linkage::External);
+            module.attributes(routine).no_raise = true;
+            self.builder.call(routine, &[address]);
+        }
         mark.into_iter().for_each(|mark| self.builder.stack_restore(mark));
     }
 
