@@ -46,12 +46,21 @@ pub fn prepare(module: &mut Module) -> Result<Support, Error> {
     Ok(Support { raise, caught, file_names, unknown_file, has_thread_locals })
 }
 
+/// Declares a routine that generated code calls, unless the module has given its name to something else.
+fn declare_own(module: &mut Module, name: &str, signature: &Signature) -> Result<Symbol, Error> {
+    let symbol = module.declare_routine(name, signature, Linkage::Shared);
+    if !module.symbols[symbol].is_routine() || module.signature_of(symbol).signature != *signature {
+        return Err(Error::InvalidModule(format!("the name `{name}` is reserved for exceptions")));
+    }
+    Ok(symbol)
+}
+
 fn add_exception_routines(module: &mut Module) -> Result<(Symbol, Symbol), Error> {
     let record = module.declare_data("__gem_exception", Linkage::Shared);
     module.define_data(record, Data::zeroed(RECORD_SIZE, 16));
     module.attributes(record).thread_local = true;
 
-    let caught = module.declare_routine("__gem_caught", &Signature::new([Type::I64], Type::Ptr), Linkage::Shared);
+    let caught = declare_own(module, "__gem_caught", &Signature::new([Type::I64], Type::Ptr))?;
     let mut builder = module.builder(caught);
     let (start, number) = (builder.global(record), builder.parameter(0));
     let word = builder.element(start, number, 8);
@@ -62,7 +71,7 @@ fn add_exception_routines(module: &mut Module) -> Result<(Symbol, Symbol), Error
     let stop = add_stop_routine(module)?;
     let unwind_signature = Signature::new([Type::Ptr; 3], Type::I32);
     let unwind = module.declare_routine("_Unwind_ForcedUnwind", &unwind_signature, Linkage::External);
-    let raise = module.declare_routine("__gem_raise", &Signature::new([Type::Ptr; 2], Type::Void), Linkage::Shared);
+    let raise = declare_own(module, "__gem_raise", &Signature::new([Type::Ptr; 2], Type::Void))?;
     module.attributes(raise).no_return = true;
     let mut builder = module.builder(raise);
     let arguments = [builder.global(record), builder.global(stop), builder.null()];

@@ -22,6 +22,7 @@ fn broken_routines_are_refused() {
         ("%a = call must_tail @f(1); return %x", "followed by a return of its results"),
         ("switch %x, a, 1..5: b, 5: a; a: return 0; b: return 1", "cases overlap"),
         ("%v = splat %x; %a = extract %v, 4; return %a", "not below 4"),
+        ("check true, @g, 1; return 0", "does not take (i32, ptr, i32)"),
         ("va_start null; return 0", "not variadic"),
         ("%a = call @f(1); %r = result.i32 %a, 0; return 0", "`result` cannot take"),
         ("%a = fetch.i32 outer(@g, $0); return %a", "does not enclose"),

@@ -21,6 +21,8 @@ struct Cleaner {
     edges_to: Table<Block, Block>,
     /// For each block, the predecessor whose edges were last looked at, and the index of the edge there.
     edges_from: Table<Block, (Block, u32)>,
+    /// The blocks with only a terminator, so that the others need no look from each neighbour.
+    may_be_empty: Table<Block, bool>,
     changed: bool,
     replaced_phi: bool,
 }
@@ -37,11 +39,13 @@ impl Cleaner {
             body.reverse_postorder(&mut self.order);
             self.ranks.reset(body.blocks.len(), u32::MAX);
             self.order.iter().zip(0..).for_each(|(&block, rank)| self.ranks[block] = rank);
+            self.may_be_empty.clear();
+            self.may_be_empty.entries_mut().extend(body.blocks.values().iter().map(|block| block.tuples.len() == 1));
             self.changed = false;
             let mut may_go_on = false;
             for index in 0..self.order.len() {
                 may_go_on |= self.remove_trivial_phis(body, self.order[index]);
-                may_go_on |= avoid_unreachable(body, self.order[index]);
+                may_go_on |= avoid_unreachable(body, self.order[index], &self.may_be_empty);
             }
             if may_go_on && body.remove_unreachable() {
                 self.changed = true;
@@ -87,7 +91,11 @@ impl Cleaner {
         let mut merged = false;
         for index in (0..self.order.len()).rev() {
             let block = self.order[index];
-            if body[block].predecessors.iter().any(|&from| from != block && only_merges(body, from)) {
+            if body[block]
+                .predecessors
+                .iter()
+                .any(|&from| from != block && self.may_be_empty[from] && only_merges(body, from))
+            {
                 self.gather_edges(body, block);
             }
             merged |= body[block].successors.len() > 1 && self.merge_like_edges(body, block);
@@ -104,7 +112,8 @@ impl Cleaner {
             let is_latch = self.ranks[empty] >= self.ranks[target] && body[empty].predecessors.len() > 1;
             // The phis of a block that dominates the target may be used anywhere below.
             let is_other_way = |&from: &Block| from != empty && self.ranks[from] < self.ranks[target];
-            let can_go = only_merges(body, empty)
+            let can_go = self.may_be_empty[empty]
+                && only_merges(body, empty)
                 && (body[empty].phis.is_empty()
                     || self.ranks[empty] < self.ranks[target] && body[target].predecessors.iter().any(is_other_way));
             if empty == target || is_latch || !can_go || self.is_preheader(body, empty, target) {
@@ -164,11 +173,12 @@ impl Cleaner {
 
     /// Merges the edges of a branch or switch that reach one block with the same values, directly or through an empty one.
     fn merge_like_edges(&mut self, body: &mut Body, block: Block) -> bool {
-        let operator = body[body.terminator(block)].operator;
         let successors = &body[block].successors;
-        if !matches!(operator, Operator::Branch | Operator::Switch)
-            || !successors.iter().any(|&to| only_jumps(body, to))
-        {
+        if !successors.iter().any(|&to| self.may_be_empty[to] && only_jumps(body, to)) {
+            return false;
+        }
+        let operator = body[body.terminator(block)].operator;
+        if !matches!(operator, Operator::Branch | Operator::Switch) {
             return false;
         }
         successors.iter().zip(0..).for_each(|(&to, index)| self.edges_from[to] = (block, index));
@@ -244,8 +254,10 @@ fn delete_terminator(body: &mut Body, block: Block) {
 
 /// Turns a branch into a jump if one of its arms does nothing but be unreachable. A switch keeps such a default, which
 /// tells the code generator that it needs no test of the range.
-fn avoid_unreachable(body: &mut Body, block: Block) -> bool {
-    let is_void = |&arm: &Block| matches!(body[arm].tuples[..], [only] if body[only].operator == Operator::Unreachable);
+fn avoid_unreachable(body: &mut Body, block: Block, may_be_empty: &Table<Block, bool>) -> bool {
+    let is_void = |&arm: &Block| {
+        may_be_empty[arm] && matches!(body[arm].tuples[..], [only] if body[only].operator == Operator::Unreachable)
+    };
     let [one, other] = body[block].successors[..] else { return false };
     let terminator: Tuple = body.terminator(block);
     let Some(void) = [one, other].into_iter().find(is_void).filter(|_| body[terminator].operator == Operator::Branch)

@@ -34,6 +34,13 @@ fn any_number_of_threads_gives_the_same_bytes() {
 }
 
 #[test]
+fn a_reserved_name_with_another_signature_is_an_error() {
+    let module = parse("routine @__gem_raise(ptr, ptr, ptr) keep; routine @f() { raise null, null }");
+    let error = compiler().compile(module, Format::Object).unwrap_err().to_string();
+    assert!(error.contains("`__gem_raise` is reserved"), "{error}");
+}
+
+#[test]
 fn a_misused_builder_names_the_routine_and_the_tuple() {
     let mut module = compiler().new_module();
     let routine =

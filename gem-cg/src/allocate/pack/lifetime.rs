@@ -81,6 +81,8 @@ pub struct Lifetimes {
     entered: Vec<Block>,
     is_left: FixedBitSet,
     ends: Table<Block, Point>,
+    /// Entered blocks whose predecessors are still to be seen.
+    waiting: Vec<Block>,
 }
 
 /// The points at which an operand of the step that reads at `point` keeps a register. For a fixed operand that is the
@@ -212,6 +214,7 @@ impl Lifetimes {
             self.is_entered.remove(block.index());
             self.is_left.remove(block.index());
         }
+        self.waiting.clear();
         let home = chart.block_at(lifetime.definition);
         let mut next = lifetime.far_use;
         while let Some(index) = next {
@@ -221,8 +224,9 @@ impl Lifetimes {
             self.enter(block);
             next = previous;
         }
-        let (mut work, mut done) = (0, 0);
-        while let Some(&block) = self.entered.get(done) {
+        let mut work = 0;
+        // Depth first, since a block's predecessor mostly lies just before it.
+        while let Some(block) = self.waiting.pop() {
             let predecessors = flow.predecessors(block);
             work += predecessors.len();
             if work > limit {
@@ -232,7 +236,6 @@ impl Lifetimes {
                 self.is_left.insert(predecessor.index());
                 self.enter(predecessor);
             }
-            done += 1;
         }
         work
     }
@@ -241,6 +244,7 @@ impl Lifetimes {
     fn enter(&mut self, block: Block) {
         if !self.is_entered.put(block.index()) {
             self.entered.push(block);
+            self.waiting.push(block);
         }
     }
 
