@@ -75,6 +75,7 @@ const PIPELINE: &[Pass] = &[
     pass("thread-jumps",        flow::thread::run,                  BASIC),
     pass("clean-flow",          flow::clean::run,                   BASIC),
     stage("tabulate-switches",  flow::tables::run,                  FULL),
+    stage("tabulate-locals",    memory::local_tables::run,          FULL),
     stage("propagate-arguments", interprocedural::arguments::run,   FULL),
 
     // The late stage.

@@ -147,6 +147,10 @@ fn consider<'a>(body: &Body, context: &mut Context<'a>, call: Tuple) -> Option<C
         if is_forced || growth <= 0 {
             return Ok(candidate(growth.min(0), f32::MAX));
         }
+        // That would save one call of many, and hide from the caller's passes what the whole does.
+        if profile.calls_itself {
+            return Err("it is recursive");
+        }
         if growth > 2 * IN_LOOP && !is_only_call {
             return Err("it is too large");
         }

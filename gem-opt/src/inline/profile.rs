@@ -28,6 +28,7 @@ pub(crate) struct Profile {
     pub depth: u32,
     pub has_loops: bool,
     pub has_calls: bool,
+    pub calls_itself: bool,
     pub has_forced_tail_calls: bool,
     pub allocates_stack: bool,
     /// Why it can never be inlined.
@@ -84,6 +85,7 @@ impl Profile {
         match body[tuple].operator {
             Operator::Call => {
                 self.has_calls |= unit.may_return(body, tuple);
+                self.calls_itself |= body.callee(tuple) == Some(body.symbol);
                 self.has_forced_tail_calls |= body[tuple].flags.has(Flags::MUST_TAIL);
                 if body.callee(tuple).is_some_and(|callee| unit.module.symbols[callee].attributes.returns_twice) {
                     self.obstacle = Some("it calls a routine that returns twice");

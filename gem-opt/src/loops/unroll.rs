@@ -69,7 +69,13 @@ fn literal_trips(body: &Body, context: &Context, forest: &Forest, shape: &Shape,
     body[shape.header].phis.iter().any(starts_at_literal).then_some(())?;
     // The vectorizer cannot take a loop that carries a float, but it may take the one around it.
     let carries_float = body[shape.header].phis.iter().any(|&phi| body[phi].ty.is_float());
+    // The test of a vector loop costs so little that only a loop around it makes many copies pay.
+    let is_lone_vector_loop = || {
+        forest.loops.depth(shape.header) == 1
+            && shape.tuples(body, &forest.loops).any(|tuple| body[tuple].ty.is_vector())
+    };
     let most_trips = match most_trips {
+        MOST_TRIPS if is_lone_vector_loop() => MOST_SHORT_TRIPS,
         _ if carries_float => MOST_TRIPS,
         ..MOST_LOCAL_TRIPS if shape.tuples(body, &forest.loops).any(|tuple| indexes_small_local(body, tuple)) => {
             MOST_LOCAL_TRIPS

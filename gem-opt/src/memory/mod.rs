@@ -7,6 +7,7 @@ pub(crate) mod constants;
 pub(crate) mod copies;
 pub(crate) mod dead_stores;
 mod escape;
+pub(crate) mod local_tables;
 pub(crate) mod merge;
 mod provenance;
 pub(crate) mod states;

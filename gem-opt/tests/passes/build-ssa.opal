@@ -17,7 +17,7 @@ routine @fires_unset() internal keep {
     return
 }
 routine @stays_escaping(%x: i32) -> i32 { $v = local 4; store $v, %x; call @outside($v); %r = fetch.i32 $v; return %r }
-routine @stays_indexed(%x: i64) -> i8 { $v = local 32; fill $v, 7, 32; %p = offset $v, %x; %r = fetch.i8 %p; return %r }
+routine @stays_indexed(%x: i64) -> i8 { $v = local 32; %b = trunc.i8 %x; fill $v, %b, 32; %p = offset $v, %x; %r = fetch.i8 %p; return %r }
 routine @fires_vector_of_lanes(%a: i32, %b: i32) -> i32 {
     $lanes = local 16 align 16
 entry: fill $lanes, 0, 16; store $lanes, %a; store $lanes+8, %b; %v = fetch.i32x4 $lanes; %w = add %v, %v; %r = extract %w, 2
