@@ -13,8 +13,8 @@ struct Object {
     is_writable: bool,
 }
 
-/// It provides `malloc`, `calloc`, `free`, `setjmp`, `longjmp`, `strcmp` and `strchr`. Any other outside routine is logged
-/// and gives zeros, or ends the program if it is declared not to return.
+/// It provides `malloc`, `calloc`, `free`, `setjmp`, `longjmp`, `strcmp`, `strchr`, `strlen`, `fmin` and `fmax`. Any other
+/// outside routine is logged and gives zeros, or ends the program if it is declared not to return.
 #[derive(Default)]
 pub struct Sandbox {
     objects: Vec<Object>,
@@ -105,6 +105,9 @@ impl Host for Sandbox {
                     left.iter().zip(right).map(|(&left, right)| u32::from(left).wrapping_sub(right.into()));
                 differences.find(|&difference| difference != 0).unwrap_or(0).into()
             }
+            ("strlen", &[address]) if let Some(text) = self.text(address) => text.len() as u64 - 1,
+            ("fmin", &[left, right]) => f64::from_bits(left as u64).min(f64::from_bits(right as u64)).to_bits(),
+            ("fmax", &[left, right]) => f64::from_bits(left as u64).max(f64::from_bits(right as u64)).to_bits(),
             ("strchr", &[address, wanted]) if let Some(text) = self.text(address) => {
                 text.iter().position(|&byte| byte == wanted as u8).map_or(0, |index| address as u64 + index as u64)
             }

@@ -57,7 +57,8 @@ fn convert_all(
     changed
 }
 
-/// Joins only the pairs of tests that are one test of a range or of some bits, before anything else can part them.
+/// Joins only the pairs of tests that are one test of a range or of some bits, before anything else can part them, and
+/// likewise the choice of a bound with the test against it.
 pub(crate) fn join_tests(body: &mut Body, context: &mut Context) -> Changed {
     let converter = Converter { module: context.unit.module, machine: context.unit.machine, is_eager: false };
     let mut changed = Changed::Nothing;
@@ -66,7 +67,7 @@ pub(crate) fn join_tests(body: &mut Body, context: &mut Context) -> Changed {
             join_branches(body, block, side);
             changed = Changed::Flow;
         }
-        if gives_truth_of_range(body, block)
+        if (gives_truth_of_range(body, block) || picks_bound(body, block))
             && let Some(diamond) = converter.diamond(body, block)
         {
             convert(body, block, &diamond);
@@ -89,6 +90,35 @@ fn gives_truth_of_range(body: &Body, block: Block) -> bool {
             && bound_one_value(body, [body.operand(body.terminator(block), 0), second])
     };
     body[block].successors.len() == 2 && body[block].successors.iter().any(bounds_too)
+}
+
+/// Whether a branch only picks one of two values, for the next to compare with: `i < MIN(m, n)`. A
+/// loop must start with its test to be inverted.
+fn picks_bound(body: &Body, block: Block) -> bool {
+    let [one, other] = body[block].successors[..] else { return false };
+    let beyond = |arm: Block| match body[arm].successors[..] {
+        [merge] if body[arm].tuples.len() == 1 => merge,
+        _ => arm,
+    };
+    let merge = beyond(one);
+    let [bound] = body[merge].phis[..] else { return false };
+    let test = body.terminator(merge);
+    let is_compared = |value: Tuple| {
+        let condition = body.operand(body.terminator(block), 0);
+        let is_near = |side: Tuple| {
+            body.integer_value(side).zip(body.integer_value(value)).is_some_and(|(a, b)| a.abs_diff(b) <= 1)
+        };
+        matches!(body[condition].operator, Operator::Less | Operator::UnsignedLess)
+            && body.operands(condition).any(is_near)
+    };
+    merge == beyond(other)
+        && is_unpredictable(body, block)
+        && body[merge].predecessors.len() == 2
+        && !body[bound].ty.is_float()
+        // A literal that is no limit may settle the test, and is left to jump threading.
+        && body.operands(bound).all(|choice| body[choice].operator != Operator::Literal || is_compared(choice))
+        && body[test].operator == Operator::Branch
+        && depends_on(body, body.operand(test, 0), bound, false, 3)
 }
 
 fn are_one_test(body: &Body, module: &Module, block: Block, side: usize) -> bool {

@@ -2,7 +2,7 @@
 //! has one branch, and the body is known to run once the preheader has.
 //!
 //! The old header becomes the latch. Each of its tuples turns into a phi in the new header that merges the guard's
-//! copy with the latch's, so no use has to be found.
+//! copy with the latch's, or is repeated there if it only follows a counter, so no use has to be found.
 //!
 //! Cost: linear.
 
@@ -118,6 +118,16 @@ fn tests_counter(body: &Body, forest: &Forest, shape: &Shape) -> bool {
         && body.operands(body.operand(last, 0)).any(|side| body[side].operator == Operator::Fetch)
 }
 
+/// Whether a tuple only extends one of `counters`, or adds a literal to it. As a phi of its own it would hide that.
+fn follows_counter(body: &Body, tuple: Tuple, counters: &[Tuple]) -> bool {
+    let is_simple = match body[tuple].operator {
+        Operator::SignExtend | Operator::ZeroExtend => true,
+        Operator::Add | Operator::Offset => body.integer_value(body.operand(tuple, 1)).is_some(),
+        _ => false,
+    };
+    is_simple && counters.contains(&body.operand(tuple, 0))
+}
+
 fn invert(body: &mut Body, forest: &Forest, shape: &Shape) {
     let Shape { preheader: guard, header: bottom, .. } = *shape;
     let staying = usize::from(!forest.loops.contains(shape.id, body[bottom].successors[0]));
@@ -155,11 +165,15 @@ fn invert(body: &mut Body, forest: &Forest, shape: &Shape) {
         body.set_operand(phi, edge, later.of(body.operand(phi, edge)));
     }
 
+    let mut counters = phis.clone();
     for original in phis.into_iter().chain(originals) {
         let ty = body[original].ty;
         if ty == Type::Void {
             body.remove(original);
             body.block_of[original] = Block::NONE;
+        } else if follows_counter(body, original, &counters) {
+            body.place_before_terminator(top, original);
+            counters.push(original);
         } else {
             body[original] =
                 body.with_list(TupleData::new(Operator::Phi, ty, &[]), &[later.of(original), first.of(original)]);

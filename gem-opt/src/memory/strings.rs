@@ -1,5 +1,6 @@
 //! Does in line what the library's string routines would do with a constant string: the first bytes of `strcmp` and
-//! `strncmp`, which mostly settle it, and a `strchr` that only asks whether a character is in a set.
+//! `strncmp`, which mostly settle it, and a `strchr` that only asks whether a character is in a set. Likewise a `strlen`
+//! that only asks whether any string is empty.
 //!
 //! Cost: one walk.
 
@@ -21,6 +22,7 @@ enum Plan {
     Compare(Prefix),
     /// One bit for each ASCII character that `strchr` would find.
     Find(u128),
+    Measure,
 }
 
 /// The first bytes of a comparison's constant side.
@@ -42,7 +44,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let (frequencies, used) = (context.frequencies(body), used_beyond_zero_tests(body, Operator::Call));
     plans.retain(|(call, plan)| match plan {
         Plan::Compare(_) => frequencies.of(body.block_of[*call]) >= RARE,
-        Plan::Find(_) => used.binary_search(call).is_err(),
+        Plan::Find(_) | Plan::Measure => used.binary_search(call).is_err(),
     });
     // From the end, so that splitting a block moves each tuple once.
     for (call, plan) in plans.iter().rev() {
@@ -52,6 +54,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
         let result = match plan {
             Plan::Compare(prefix) => compare(body, block, index, prefix),
             Plan::Find(set) => find(&mut Emitter::at(body, block, index), *call, *set),
+            Plan::Measure => first_byte(&mut Emitter::at(body, block, index), *call),
         };
         body.replace(*call, result);
     }
@@ -71,6 +74,7 @@ fn plan(unit: &Unit, body: &Body, call: Tuple) -> Option<Plan> {
             let set = text_at(unit, body, body.operand(call, 1)).filter(|text| text.is_ascii())?;
             return Some(Plan::Find(set.iter().fold(1, |set, &member| set | 1 << member)));
         }
+        ("strlen", [Type::Ptr], Type::I64) => return Some(Plan::Measure),
         _ => return None,
     };
     let (constant, text) =
@@ -109,6 +113,12 @@ fn compare(body: &mut Body, mut block: Block, index: usize, prefix: &Prefix) -> 
     }
     body.append_jump(block, merge);
     body.add_phi(merge, Type::I32, &results)
+}
+
+/// A number that is 0 just if the call would give 0.
+fn first_byte(emitter: &mut Emitter, call: Tuple) -> Tuple {
+    let byte = emitter.unary(Operator::Fetch, Type::I8, emitter.body.operand(call, 1));
+    emitter.unary(Operator::ZeroExtend, Type::I64, byte)
 }
 
 /// An address that is null just if the call would give null.

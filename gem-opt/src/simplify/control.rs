@@ -1,6 +1,6 @@
 //! Calls, checks and terminators in the dominator walk.
 
-use gem_il::internal::{Block, CERTAIN};
+use gem_il::internal::{Block, CERTAIN, TupleData};
 use gem_il::{Flags, Operator, Purity, Tuple, Type};
 
 use super::{Simplifier, Verdict};
@@ -42,6 +42,9 @@ impl Simplifier<'_, '_> {
             self.tables.facts.assume_equal(self.body, call, literal);
         }
         match unit.purity_when_repeated(self.body, call) {
+            Purity::Pure if let Some(is_least) = super::library::picks_least(&unit, self.body, call) => {
+                Verdict::Replace(self.pick_number(call, is_least))
+            }
             Purity::Pure if data.ty != Type::Void => self.number(call, 0),
             Purity::ReadsOnly if let Some(result) = super::library::fold_call(&unit, self.body, call) => {
                 Verdict::Replace(self.body.integer(data.ty, result))
@@ -49,6 +52,21 @@ impl Simplifier<'_, '_> {
             Purity::ReadsOnly if data.ty != Type::Void => self.number(call, self.state_before_readers()),
             _ => Verdict::Keep,
         }
+    }
+
+    /// The lesser or greater of a call's two arguments, or the one that is not a NaN. Of equals the first, as the usual
+    /// libraries have it, unless the second is a literal, which needs no test for a NaN.
+    fn pick_number(&mut self, call: Tuple, is_least: bool) -> Tuple {
+        let (ty, position) = (self.body[call].ty, self.body[call].position);
+        let [first, second] = [1, 2].map(|index| self.body.operand(call, index));
+        let (usual, rival) =
+            if self.body[second].operator == Operator::Literal { (second, first) } else { (first, second) };
+        let mut make =
+            |operator, ty, operands: &[Tuple]| self.make(TupleData::new(operator, ty, operands).at(position));
+        let is_beaten = make(Operator::Less, Type::Bool, &if is_least { [rival, usual] } else { [usual, rival] });
+        let extremum = make(Operator::Select, ty, &[is_beaten, rival, usual]);
+        let is_number = make(Operator::Equal, Type::Bool, &[usual, usual]);
+        make(Operator::Select, ty, &[is_number, extremum, rival])
     }
 
     /// Numbers the state of memory, looking back over a few calls that write nothing.

@@ -1,5 +1,5 @@
-//! Folds the string routines of the system's library on constant data. A routine is taken for the library's only if the
-//! module leaves it undefined and declares that it only reads.
+//! Folds the string routines of the system's library on constant data, and knows its `fmin` and `fmax`. A routine is taken
+//! for the library's only if the module leaves it undefined and declares that it only reads, or is pure.
 
 use std::cmp::Ordering;
 
@@ -20,6 +20,18 @@ pub(super) fn fold_call(unit: &Unit, body: &Body, call: Tuple) -> Option<i64> {
             let limit = body.integer_value(limit)? as usize;
             Some(text(left)?.iter().take(limit).cmp(text(right)?.iter().take(limit)) as i64)
         }
+        _ => None,
+    }
+}
+
+/// True for a call of `fmin`, and false for one of `fmax`.
+pub(super) fn picks_least(unit: &Unit, body: &Body, call: Tuple) -> Option<bool> {
+    let entry = &unit.module.symbols[body.callee(call)?];
+    let (&[_, first, second], ty) = (body.raw_operands(call), body[call].ty) else { return None };
+    (!entry.is_defined() && body[first].ty == ty && body[second].ty == ty).then_some(())?;
+    match (entry.name.as_str(), ty) {
+        ("fmin", Type::F64) | ("fminf", Type::F32) => Some(true),
+        ("fmax", Type::F64) | ("fmaxf", Type::F32) => Some(false),
         _ => None,
     }
 }

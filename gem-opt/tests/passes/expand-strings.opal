@@ -23,6 +23,11 @@ none: return 1
 routine @stays_both_variable(%p: ptr, %q: ptr) -> i32 {
 entry: %order = call @strcmp(%p, %q); return %order
 }
+routine @strlen(ptr) -> i64 reads_only
+routine @fires_emptiness(%p: ptr, %i: i64) -> i32 {
+    %s = offset %p, %i; %length = call @strlen(%s); %empty = eq %length, 0; %r = zext.i32 %empty; return %r
+}
+routine @stays_length(%p: ptr) -> i64 { %length = call @strlen(%p); return %length }
 ; expect:
 data @plus internal read_only
 routine @fires_whole_comparison(%p0: ptr, %p1: i8, %p2: i8) -> i32 {
@@ -68,4 +73,12 @@ b0:
     %8 = and %3, %7
     %9 = zext.i32 %8
     return %9
+}
+routine @fires_emptiness(%p0: ptr, %p1: i64) -> i32 {
+b0:
+    %0 = offset %p0, %p1
+    %1 = fetch.i8 %0
+    %2 = eq %1, 0
+    %3 = zext.i32 %2
+    return %3
 }

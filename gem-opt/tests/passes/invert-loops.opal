@@ -33,6 +33,12 @@ loop: %i = phi.i64 start: 0, loop: %next
 done: return
 none: return
 }
+routine @fires_test_past_counter(%p: ptr, %n: i64) {
+entry: jump top
+top: %i = phi.i64 entry: 0, step: %next; %next = add nsw %i, 1; %more = lt %next, %n; branch %more, step, done
+step: %q = offset %p, %i; store %q, 1:i8; jump top
+done: return
+}
 ; expect:
 routine @fires_test_at_top(%p0: i64) -> i64 {
 b0:
@@ -61,9 +67,9 @@ b1:
     branch %3, b2, b3
 b2:
     %4 = phi.i64 b1: %1, b2: %5
-    %5 = phi.i64 b1: %2, b2: %6
+    %5 = add %4, 2
     call @outside(%4)
-    %6 = add %5, 2
+    %6 = add %4, 4
     %7 = lt %5, 3
     branch %7, b2, b3
 b3:
@@ -97,4 +103,19 @@ b4:
 b5:
     %8 = phi.i64 b0: 0, b4: %6
     return %8
+}
+routine @fires_test_past_counter(%p0: ptr, %p1: i64) {
+b0:
+    %0 = lt 1, %p1
+    branch %0, b1, b2
+b1:
+    %1 = phi.i64 b0: 0, b1: %2
+    %2 = add nsw %1, 1
+    %3 = offset %p0, %1
+    store %3, 1:i8
+    %4 = add nsw %1, 2
+    %5 = lt %4, %p1
+    branch %5, b1, b2
+b2:
+    return
 }

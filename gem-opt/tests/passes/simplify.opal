@@ -39,6 +39,11 @@ routine @fires_unwritten_global() -> i32 { %v = fetch.i32 @constant+4; return %v
 routine @stays_exported_global() -> i32 { %v = fetch.i32 @changing+4; return %v }
 routine @fires_length(%x: i64) -> i64 internal keep { %n = call @strlen(@word); return %n }
 routine @stays_volatile(%p: ptr) -> i32 { %a = fetch.i32 volatile %p; %b = fetch.i32 volatile %p; return %b }
+routine @fmin(f64, f64) -> f64 pure
+routine @fmax(f64, f64) -> f64 pure
+routine @fires_extrema_past_nans(%x: f64, %y: f64) -> f64 {
+    %one = div %y, %y; %least = call @fmin(%x, %one); %most = call @fmax(%one, %x); %r = sub %most, %least; return %r
+}
 ; expect:
 data @constant internal
 data @word internal read_only
@@ -68,4 +73,16 @@ b0:
 routine @fires_length(%p0: i64) -> i64 internal keep {
 b0:
     return 2
+}
+routine @fires_extrema_past_nans(%p0: f64, %p1: f64) -> f64 {
+b0:
+    %0 = div %p1, %p1
+    %1 = min %0, %p0
+    %2 = eq %p0, %p0
+    %3 = select %2, %1, %0
+    %4 = max %p0, %0
+    %5 = eq %0, %0
+    %6 = select %5, %4, %p0
+    %7 = sub %6, %3
+    return %7
 }

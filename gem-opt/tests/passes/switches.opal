@@ -55,6 +55,14 @@ third: %c = ne %x, 2; branch %c, no, yes
 yes: return 1
 no: return 0
 }
+routine @fires_choice_of_bound(%m: i32, %n: i32) -> i32 {
+entry: jump top
+top: %i = phi.i32 entry: 0, step: %next; %less = lt %m, %n; branch %less, first, test
+first: jump test
+test: %bound = phi.i32 first: %m, top: %n; %more = lt %i, %bound; branch %more, step, done
+step: %next = add nsw %i, 1; jump top
+done: return %i
+}
 ; expect:
 data @labels internal read_only
 routine @fires_table(%p0: i32) -> i32 {
@@ -64,7 +72,7 @@ b0:
     branch %1, b1, b2
 b1:
     %2 = zext.i64 %0
-    %3 = offset @.Lswitch10, %2
+    %3 = offset @.Lswitch11, %2
     %4 = fetch.i8 %3
     %5 = zext.i32 %4
     return %5
@@ -131,4 +139,18 @@ b0:
     %2 = zext.i32 %1
     return %2
 }
-data @.Lswitch10 internal read_only = size 4 align 1 "\nM\00\03"
+routine @fires_choice_of_bound(%p0: i32, %p1: i32) -> i32 {
+b0:
+    jump b1
+b1:
+    %0 = phi.i32 b0: 0, b2: %3
+    %1 = min %p0, %p1
+    %2 = lt %0, %1
+    branch %2, b2, b3
+b2:
+    %3 = add nsw %0, 1
+    jump b1
+b3:
+    return %0
+}
+data @.Lswitch11 internal read_only = size 4 align 1 "\nM\00\03"

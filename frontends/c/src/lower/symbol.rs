@@ -169,7 +169,7 @@ impl Unit<'_, '_, '_> {
             None => {}
             // The headers give these attributes too, and with them the optimizer would trust the name.
             Some(Effects::Allocates) if !is_known => attributes.allocates = false,
-            Some(Effects::ReadsOnly) if !is_known => attributes.purity = Purity::Impure,
+            Some(Effects::ReadsOnly | Effects::None) if !is_known => attributes.purity = Purity::Impure,
             Some(_) if !is_known => {}
             Some(Effects::NeverReturns) => attributes.no_return = true,
             Some(Effects::Allocates) => attributes.allocates = true,
