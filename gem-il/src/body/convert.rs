@@ -163,7 +163,7 @@ impl<'a> Compactor<'a> {
     #[inline]
     fn value(&mut self, tuple: Tuple) -> Tuple {
         if self.tuples[tuple] == Tuple::NONE {
-            let mut data = self.body[tuple];
+            let mut data = self.body[tuple].at(Position::UNKNOWN);
             debug_assert!(data.operator.is_floating(), "{tuple:?} is used but is in no block");
             if data.operator == Operator::LocalAddress {
                 data.reference = self.local(data.local()).0;

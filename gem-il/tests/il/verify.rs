@@ -83,3 +83,17 @@ fn a_pass_that_breaks_an_invariant_is_caught() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_literal_with_a_position_survives_compaction() {
+    let module = parse("routine @f(%x: i32) -> i32 { %a = add %x, 1; return %a }");
+    let (symbol, routine) = module.routines().next().unwrap();
+    let mut body = Body::default();
+    body.expand(symbol, routine);
+    let unused = body.tables.positions.push(body.tables.positions.values()[0]);
+    let one = body.integer(Type::I32, 1);
+    body[one].position = unused;
+    verify_body(&module, &body).unwrap();
+    body.expand(symbol, &body.compact());
+    verify_body(&module, &body).unwrap();
+}
