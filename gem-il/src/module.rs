@@ -35,6 +35,7 @@ pub struct Module {
     #[doc(hidden)]
     pub debug: DebugInfo,
     index: Index,
+    pub(crate) workspace: crate::builder::Workspace,
     first_error: Option<Error>,
     /// What `attributes` hands out for a symbol of another module.
     stray_attributes: Attributes,
@@ -62,6 +63,7 @@ impl Module {
             answers: Answers::default(),
             debug: DebugInfo::default(),
             index: Index::default(),
+            workspace: Default::default(),
             first_error: None,
             stray_attributes: Attributes::default(),
         }

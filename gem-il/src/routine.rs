@@ -81,6 +81,21 @@ pub struct RoutineTables {
     pub bindings: Vec<Binding>,
 }
 
+impl RoutineTables {
+    pub(crate) fn clear(&mut self) {
+        self.copy_from(&RoutineTables::default());
+    }
+
+    /// Like `clone`, but into the allocations that are there.
+    pub(crate) fn copy_from(&mut self, source: &RoutineTables) {
+        let RoutineTables { locals, positions, switches, bindings } = source;
+        locals.values().clone_into(self.locals.entries_mut());
+        positions.values().clone_into(self.positions.entries_mut());
+        switches.values().clone_into(self.switches.entries_mut());
+        self.bindings.clone_from(bindings);
+    }
+}
+
 /// A run of tuples that starts at a label and ends with a terminator. Floating tuples may lie in it too.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Run {
@@ -101,6 +116,15 @@ pub struct Routine {
 }
 
 impl Routine {
+    pub(crate) fn clear(&mut self) {
+        let Routine { tuples, lists, runs, edges, tables } = self;
+        tuples.clear();
+        lists.clear();
+        runs.clear();
+        edges.clear();
+        tables.clear();
+    }
+
     #[inline]
     pub fn operands(&self, tuple: Tuple) -> &[Tuple] {
         operands_in(&self.tuples[tuple], &self.lists)

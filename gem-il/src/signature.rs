@@ -126,7 +126,7 @@ impl From<Layout> for Formal {
 #[non_exhaustive]
 pub struct Signature {
     #[doc(hidden)]
-    pub parameters: Vec<Formal>,
+    pub parameters: smallvec::SmallVec<[Formal; 6]>,
     #[doc(hidden)]
     pub result: Formal,
     /// For a variadic routine, how many of `parameters` are named.
@@ -142,7 +142,7 @@ impl Signature {
 
     /// A signature without parameters.
     pub fn returning(result: impl Into<Formal>) -> Signature {
-        Signature { parameters: Vec::new(), result: result.into(), named: None }
+        Signature { parameters: Default::default(), result: result.into(), named: None }
     }
 
     /// Lets further arguments follow the present parameters.

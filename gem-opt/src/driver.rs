@@ -11,7 +11,8 @@ use crate::context::{Cache, Changed, Context, Finished, Unit};
 use crate::inline::profile::Profile;
 use crate::interprocedural::call_graph::CallGraph;
 use crate::interprocedural::executor::Spares;
-use crate::interprocedural::globals::{Globals, drop_dead_definitions};
+use crate::interprocedural::globals::Globals;
+use crate::interprocedural::references::References;
 use crate::interprocedural::summary::Summary;
 use crate::pipeline::{self, Action, Pass};
 use crate::{Dump, Error, Options, Report};
@@ -34,11 +35,13 @@ pub fn optimize_with(
 ) -> Result<Report, Error> {
     let passes = pipeline::select(options)?;
     let mut report = Report::default();
-    drop_dead_definitions(module);
+    let mut references = References::of(module);
+    references.drop_dead_definitions(module);
     for stage in passes.split_inclusive(|pass| matches!(pass.action, Action::Module(_))) {
-        run_stage(spares, module, machine, options, stage, &mut report)?;
+        run_stage(spares, module, machine, options, stage, &mut references, &mut report)?;
         if let Some(&Pass { name, action: Action::Module(run), .. }) = stage.last() {
             timed(options, &mut report, name, || run(module));
+            references = timed(options, &mut report, "(call graph)", || References::of(module));
         }
     }
     Ok(report)
@@ -64,6 +67,7 @@ fn run_stage(
     machine: &dyn Machine,
     options: &Options,
     passes: &[Pass],
+    references: &mut References,
     report: &mut Report,
 ) -> Result<(), Error> {
     let only_inlines = options.only_inlines();
@@ -75,11 +79,14 @@ fn run_stage(
     if is_idle || only_inlines && !module.symbols.keys().any(must_inline) {
         return Ok(());
     }
-    let (graph, globals) = timed(options, report, "(call graph)", || (CallGraph::of(module), Globals::of(module)));
+    let (graph, globals) = timed(options, report, "(call graph)", || {
+        let wanted = |symbol| !only_inlines || must_inline(symbol) || references.from(symbol).any(must_inline);
+        let globals = if only_inlines { Globals::unknown(module) } else { Globals::of(module) };
+        (CallGraph::among(module, references, wanted), globals)
+    });
     let results = graph.run(spares, |worker, symbol, earlier| {
         let unit = Unit { module, machine, options, globals: &globals, earlier };
-        let wanted = |routine: &&Routine| !only_inlines || must_inline(symbol) || routine.symbols().any(must_inline);
-        let Some(routine) = module.symbols[symbol].routine().filter(wanted) else { return Finished::default() };
+        let Some(routine) = module.symbols[symbol].routine() else { return Finished::default() };
         let outcome = catch_unwind(AssertUnwindSafe(|| worker.optimize(unit, symbol, routine, passes)));
         let outcome = outcome.unwrap_or_else(|payload| {
             *worker = Worker::default();
@@ -93,11 +100,12 @@ fn run_stage(
             return Err(error);
         }
         if let Some(routine) = finished.routine {
+            references.note(symbol, &routine);
             module.symbols[symbol].definition = Definition::Routine(Box::new(routine));
         }
         report.absorb(finished.report);
     }
-    timed(options, report, "(call graph)", || drop_dead_definitions(module));
+    timed(options, report, "(call graph)", || references.drop_dead_definitions(module));
     Ok(())
 }
 

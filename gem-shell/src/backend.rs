@@ -104,7 +104,8 @@ impl<'a> Compiled<'a> {
 fn generate(compiler: &Compiler, module: &Module, support: &Support) -> Result<Vec<(Symbol, Code)>, Error> {
     let unit = Unit { module, target: compiler.machine, support, settings: compiler.generator };
     let run = compiler.scratch.runs.fetch_add(1, Ordering::Relaxed);
-    let results = CallGraph::of(module).run(&compiler.scratch.generators, |(generator, last_run), symbol, earlier| {
+    let graph = if unit.settings.optimize { CallGraph::of(module) } else { CallGraph::without_edges(module) };
+    let results = graph.run(&compiler.scratch.generators, |(generator, last_run), symbol, earlier| {
         if std::mem::replace(last_run, run) != run {
             generator.forget_module();
         }

@@ -51,7 +51,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The next token, on whatever line.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self, names: &mut Names) -> Token {
         let flags = self.skip_space::<true>();
         self.token(flags, names)
@@ -86,6 +86,7 @@ impl<'a> Lexer<'a> {
     pub(crate) fn skip_line(&mut self) -> &'a [u8] {
         let start = self.offset;
         loop {
+            self.offset += distance_to(*b"\n\"'/\\", &self.text[self.offset..]);
             match self.text.get(self.offset) {
                 None | Some(b'\n') => return &self.text[start..self.offset],
                 Some(&quote @ (b'"' | b'\'')) => {
@@ -117,7 +118,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips white space and comments, and returns the flags that they give the next token.
-    #[inline]
+    #[inline(always)]
     fn skip_space<const ACROSS_LINES: bool>(&mut self) -> u8 {
         let mut flags = 0;
         loop {
@@ -163,14 +164,18 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_block_comment(&mut self) -> bool {
-        while let Some(distance) = find_star(&self.text[self.offset..]) {
-            self.offset += distance + 1;
-            if self.accept(b'/') {
+        // Slashes are rarer in comments than stars.
+        loop {
+            let rest = &self.text[self.offset..];
+            let passed = &rest[..distance_to(*b"/", rest)];
+            self.offset += passed.len();
+            if !self.accept(b'/') {
+                return false;
+            }
+            if without_final_splices(passed).ends_with(b"*") {
                 return true;
             }
         }
-        self.offset = self.text.len();
-        false
     }
 
     /// The next byte once splices are skipped; zero at the end.
@@ -197,7 +202,7 @@ impl<'a> Lexer<'a> {
         found
     }
 
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, flags: u8, names: &mut Names) -> Token {
         let start = self.offset;
         let mut token = Token { kind: Kind::EndOfFile, flags, name: Name::EMPTY, location: self.location() };
@@ -270,7 +275,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn punctuator_or_literal(&mut self, first: u8, flags: &mut u8) -> Kind {
         let mut digraph = |kind| {
             *flags |= Token::DIGRAPH;
@@ -339,6 +344,16 @@ fn splice_length(text: &[u8]) -> Option<usize> {
     (rest[blanks] == b'\n').then_some(blanks + 2)
 }
 
+fn without_final_splices(mut text: &[u8]) -> &[u8] {
+    while let Some(line) = text.strip_suffix(b"\n")
+        && let Some(last) = line.iter().rposition(|byte| !matches!(byte, b' ' | b'\t' | b'\r'))
+        && line[last] == b'\\'
+    {
+        text = &line[..last];
+    }
+    text
+}
+
 /// The character that a leading `\uXXXX` or `\UXXXXXXXX` names, and the length of that escape.
 pub(crate) fn universal_character(text: &[u8]) -> Option<(char, usize)> {
     let length = match text {
@@ -371,16 +386,19 @@ fn intern_spelling(mut text: &[u8], kind: Kind, names: &mut Names) -> Name {
     names.intern(&spelling)
 }
 
-/// Finds `*` eight bytes at a time: comments are a large part of most sources.
-fn find_star(text: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::MAX / 255;
-    let (words, tail) = text.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let zero_at_stars = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'*'));
-        let found = zero_at_stars.wrapping_sub(ONES) & !zero_at_stars & (ONES << 7);
+/// How many bytes come before one that is `wanted`. Comments and skipped lines are a large part of most sources, so this
+/// is written for vector instructions.
+#[inline(always)]
+fn distance_to<const COUNT: usize>(wanted: [u8; COUNT], text: &[u8]) -> usize {
+    let is_wanted = |byte: u8| wanted.iter().fold(false, |found, &other| found | (byte == other));
+    let (blocks, tail) = text.as_chunks::<16>();
+    for (index, block) in blocks.iter().enumerate() {
+        let mut flags = [0; 16];
+        flags.iter_mut().zip(block).for_each(|(flag, &byte)| *flag = u8::from(is_wanted(byte)).wrapping_neg());
+        let found = u128::from_le_bytes(flags);
         if found != 0 {
-            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+            return index * 16 + found.trailing_zeros() as usize / 8;
         }
     }
-    tail.iter().position(|&byte| byte == b'*').map(|index| words.len() * 8 + index)
+    blocks.len() * 16 + tail.iter().take_while(|&&byte| !is_wanted(byte)).count()
 }

@@ -3,6 +3,7 @@
 //! Each inclusion of a file gets its own range of numbers. All tokens of a macro's body share one number for each
 //! expansion, which leads to the place of the macro's use.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use gem_shell::{SourceFile, Span};
@@ -63,6 +64,8 @@ pub(crate) struct Expansion {
 pub(crate) struct Locations<'a> {
     inclusions: Vec<Inclusion<'a>>,
     expansions: Vec<Expansion>,
+    /// The inclusion that was found last.
+    recent: Cell<usize>,
 }
 
 impl<'a> Locations<'a> {
@@ -112,7 +115,11 @@ impl<'a> Locations<'a> {
 
     pub(crate) fn inclusion_index(&self, location: Location) -> Option<usize> {
         let root = self.root(location);
-        self.inclusions.partition_point(|inclusion| inclusion.start <= root).checked_sub(1)
+        let has_begun = |index: usize| self.inclusions.get(index).is_some_and(|inclusion| inclusion.start <= root);
+        if !has_begun(self.recent.get()) || has_begun(self.recent.get() + 1) {
+            self.recent.set(self.inclusions.partition_point(|inclusion| inclusion.start <= root).checked_sub(1)?);
+        }
+        Some(self.recent.get())
     }
 
     pub(crate) fn inclusion(&self, location: Location) -> Option<&Inclusion<'a>> {

@@ -27,52 +27,50 @@ impl Name {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    hash: u32,
-    name: Name,
-}
-
 /// The interner: an open-addressed table over one buffer of text.
 pub(crate) struct Names {
     text: Vec<u8>,
     /// Name `n` is `text[bounds[n]..bounds[n + 1]]`.
     bounds: Vec<usize>,
-    slots: Vec<Slot>,
+    /// A name in the bits that number the slots and its hash in the rest, so that the table stays in the cache.
+    slots: Vec<u32>,
+}
+
+fn hash_of(spelling: &[u8]) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write(spelling);
+    hasher.finish() as u32
 }
 
 impl Names {
     pub(crate) fn new() -> Names {
-        Names { text: Vec::new(), bounds: vec![0, 0], slots: vec![Slot::default(); 1 << 13] }
+        Names { text: Vec::new(), bounds: vec![0, 0], slots: vec![0; 1 << 13] }
     }
 
     #[inline]
     pub(crate) fn intern(&mut self, spelling: &[u8]) -> Name {
-        let mut hasher = FxHasher::default();
-        hasher.write(spelling);
-        let hash = hasher.finish() as u32;
-        let mask = self.slots.len() - 1;
-        let mut index = hash as usize & mask;
+        let (hash, mask) = (hash_of(spelling), (self.slots.len() - 1) as u32);
+        let mut index = hash & mask;
         loop {
-            let slot = self.slots[index];
-            if slot.name.is_empty() {
-                return self.insert(spelling, hash, index);
+            let slot = self.slots[index as usize];
+            if slot == 0 {
+                return self.insert(spelling, hash & !mask, index as usize);
             }
-            if slot.hash == hash && self.bytes(slot.name) == spelling {
-                return slot.name;
+            if (slot ^ hash) & !mask == 0 && self.bytes(Name(slot & mask)) == spelling {
+                return Name(slot & mask);
             }
             index = (index + 1) & mask;
         }
     }
 
-    fn insert(&mut self, spelling: &[u8], hash: u32, index: usize) -> Name {
+    fn insert(&mut self, spelling: &[u8], hash_bits: u32, index: usize) -> Name {
         if spelling.is_empty() {
             return Name::EMPTY;
         }
         let name = Name::from_index(self.bounds.len() - 1);
         self.text.extend_from_slice(spelling);
         self.bounds.push(self.text.len());
-        self.slots[index] = Slot { hash, name };
+        self.slots[index] = hash_bits | name.0;
         if self.bounds.len() * 2 > self.slots.len() {
             self.grow();
         }
@@ -80,14 +78,15 @@ impl Names {
     }
 
     fn grow(&mut self) {
-        let mut slots = vec![Slot::default(); self.slots.len() * 4];
-        let mask = slots.len() - 1;
-        for slot in self.slots.iter().filter(|slot| !slot.name.is_empty()) {
-            let mut index = slot.hash as usize & mask;
-            while !slots[index].name.is_empty() {
+        let mut slots = vec![0; self.slots.len() * 4];
+        let mask = (slots.len() - 1) as u32;
+        for name in (1..self.bounds.len() - 1).map(Name::from_index) {
+            let hash = hash_of(self.bytes(name));
+            let mut index = hash & mask;
+            while slots[index as usize] != 0 {
                 index = (index + 1) & mask;
             }
-            slots[index] = *slot;
+            slots[index as usize] = hash & !mask | name.0;
         }
         self.slots = slots;
     }

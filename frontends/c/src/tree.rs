@@ -300,6 +300,7 @@ pub(crate) struct Function {
     pub(crate) passed_as: List<Type>,
     pub(crate) body: List<Statement>,
     pub(crate) labels: List<Label>,
+    pub(crate) expressions: List<Expression>,
     pub(crate) end: Location,
 }
 

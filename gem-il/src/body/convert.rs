@@ -6,7 +6,7 @@ use super::{Body, floating_key};
 use crate::handle::{Handle, Table};
 use crate::operator::attribute;
 use crate::position::Position;
-use crate::routine::{Binding, Block, LocalId, Routine, RoutineTables, Run, VariablePart};
+use crate::routine::{Binding, Block, LocalId, Routine, Run, VariablePart};
 use crate::sort::Arrange;
 use crate::{Operator, Symbol, Tuple};
 
@@ -19,7 +19,7 @@ impl Body {
         self.lists.clear();
         self.floating.clear();
         self.edge_places.take();
-        self.tables = RoutineTables::default();
+        self.tables.clear();
         for mut block in self.blocks.entries_mut().drain(..) {
             block.phis.clear();
             block.tuples.clear();
@@ -46,7 +46,7 @@ impl Body {
         self.tuples.entries_mut().extend_from_slice(routine.tuples.values());
         self.block_of.reset(routine.tuples.len(), Block::NONE);
         self.lists.extend_from_slice(&routine.lists);
-        self.tables = routine.tables.clone();
+        self.tables.copy_from(&routine.tables);
         for _ in routine.runs.keys() {
             self.add_block();
         }

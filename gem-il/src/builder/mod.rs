@@ -64,6 +64,17 @@ pub struct Builder<'m> {
     first_error: Option<Error>,
 }
 
+/// The emptied vectors of an earlier builder. A routine that is built in them and then copied allocates each table once.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Workspace {
+    routine: Routine,
+    floating: FxHashMap<(u64, i64), Tuple>,
+    local_addresses: Vec<Tuple>,
+}
+
+/// A routine of more tuples keeps the vectors that it was built in.
+const LARGEST_COPIED: usize = 4096;
+
 impl Module {
     /// Starts the body of a declared routine.
     ///
@@ -75,7 +86,7 @@ impl Module {
             symbol = self.declare_routine("misused", &Signature::returning(Type::Void), crate::Linkage::Internal);
         }
         let scope = self.debug.scopes.push(ScopeData { routine: symbol, parent: Scope::NONE });
-        let mut routine = Routine::default();
+        let Workspace { mut routine, floating, local_addresses } = std::mem::take(&mut self.workspace);
         routine.tuples.entries_mut().reserve(64);
         routine.runs.push(Run::default());
         routine.tables.positions.push(PositionData { location: Location::UNKNOWN, scope, inlined_at: Position::NONE });
@@ -85,8 +96,8 @@ impl Module {
             routine,
             current: Block::ENTRY,
             in_dead_code: false,
-            floating: FxHashMap::default(),
-            local_addresses: Vec::new(),
+            floating,
+            local_addresses,
             parameters: Vec::new(),
             location: Location::UNKNOWN,
             scope,
@@ -137,8 +148,17 @@ impl Builder<'_> {
             self.module.record(error.clone());
             return Err(error);
         }
-        self.routine.tuples.entries_mut().shrink_to_fit();
-        self.module.define(self.symbol, Definition::Routine(Box::new(self.routine)));
+        let Builder { mut routine, mut floating, mut local_addresses, .. } = self;
+        if routine.tuples.len() > LARGEST_COPIED {
+            routine.tuples.entries_mut().shrink_to_fit();
+            self.module.define(self.symbol, Definition::Routine(Box::new(routine)));
+        } else {
+            self.module.define(self.symbol, Definition::Routine(Box::new(routine.clone())));
+            routine.clear();
+            floating.clear();
+            local_addresses.clear();
+            self.module.workspace = Workspace { routine, floating, local_addresses };
+        }
         self.module.first_error().cloned().map_or(Ok(()), Err)
     }
 

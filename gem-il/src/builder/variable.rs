@@ -203,10 +203,12 @@ impl Builder<'_> {
     }
 
     pub(super) fn receive_parameters(&mut self) {
-        let entry = self.module.signature_of(self.symbol).clone();
-        for (index, formal) in entry.signature.parameters.iter().enumerate() {
+        let id = self.module.symbols[self.symbol].signature;
+        for index in 0..self.module.signatures[id].signature.parameters.len() {
+            let entry = &self.module.signatures[id];
+            let (formal, slots) = (entry.signature.parameters[index], entry.slots_of(index));
             let slots: super::Slots =
-                entry.slots_of(index).map(|slot| self.parameter_slot(slot, entry.argument_slots[slot])).collect();
+                slots.map(|slot| self.parameter_slot(slot, self.module.signatures[id].argument_slots[slot])).collect();
             let value = match formal.passed {
                 Passed::Aggregate(layout) if self.module.layouts[layout].pieces.is_some() => {
                     self.assemble(layout, &slots)

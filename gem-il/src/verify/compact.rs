@@ -40,7 +40,8 @@ impl Verifier {
         for block in routine.runs.keys() {
             Place::Block(block).judge(self.check_run(routine, block))?;
         }
-        match self.claimed.zeroes().find(|&index| !routine.tuples.values()[index].operator.is_floating()) {
+        let is_stray = |(&is_claimed, data): (&bool, &TupleData)| !is_claimed && !data.operator.is_floating();
+        match self.claimed.iter().zip(routine.tuples.values()).position(is_stray) {
             Some(index) => Place::Tuple(Tuple(index as u32)).judge(Err("it is in no block".into())),
             None => Ok(()),
         }
@@ -67,18 +68,14 @@ impl Verifier {
     }
 
     pub(super) fn start_claims(&mut self, length: usize) {
-        self.claimed = fixedbitset::FixedBitSet::with_capacity(length);
+        self.claimed.clear();
+        self.claimed.resize(length, false);
     }
 
     /// Takes a range of a pool for one owner, unless it is out of bounds or has another.
     pub(super) fn claim(&mut self, range: Range<usize>) -> bool {
-        let is_free = range.start <= range.end
-            && range.end <= self.claimed.len()
-            && !self.claimed.contains_any_in_range(range.clone());
-        if is_free {
-            self.claimed.insert_range(range);
-        }
-        is_free
+        let free = self.claimed.get_mut(range).filter(|entries| !entries.contains(&true));
+        free.map(|entries| entries.fill(true)).is_some()
     }
 }
 

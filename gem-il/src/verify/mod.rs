@@ -114,7 +114,8 @@ pub struct Verifier {
     passed: Table<Tuple, bool>,
     /// The last block that was seen to have this one as a successor.
     last_predecessor: Table<Block, Block>,
-    claimed: fixedbitset::FixedBitSet,
+    /// Which entries of a pool have an owner.
+    claimed: Vec<bool>,
 }
 
 impl Verifier {

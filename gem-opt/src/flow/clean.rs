@@ -241,8 +241,8 @@ fn only_merges(body: &Body, block: Block) -> bool {
 
 /// Whether `next` is where a call or check with a handler goes on, which must remain a block of its own.
 fn is_continuation(body: &Body, from: Block, next: Block) -> bool {
-    let terminator = &body[body.terminator(from)];
-    terminator.flags.has(Flags::HANDLED) && terminator.operator != Operator::Raise && body[from].successors[0] == next
+    matches!(body[from].successors[..], [normal, _] if normal == next)
+        && body[body.terminator(from)].flags.has(Flags::HANDLED)
 }
 
 fn delete_terminator(body: &mut Body, block: Block) {

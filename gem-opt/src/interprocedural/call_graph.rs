@@ -4,11 +4,13 @@
 //! not be inlined anyway. A routine that is only named, not called, counts as a callee, since inlining may yet make the
 //! call direct. Calls of unknown routines have no edge: nothing is assumed of them.
 //!
-//! Cost: one scan of the tuples, then linear in the edges.
+//! Cost: linear in the references.
 //! Paper: Sharir, "A Strong-Connectivity Algorithm and its Applications in Data Flow Analysis", 1981.
 
 use gem_il::internal::{Arrange, Table};
 use gem_il::{Inlining, Module, Symbol};
+
+use super::references::References;
 
 /// Within a cycle, a routine of more tuples than this need not come before its callers.
 const LARGE: usize = 500;
@@ -27,31 +29,51 @@ pub struct CallGraph {
 
 impl CallGraph {
     pub fn of(module: &Module) -> CallGraph {
+        CallGraph::among(module, &References::of(module), |_| true)
+    }
+
+    /// For tasks that ask nothing about callees.
+    pub fn without_edges(module: &Module) -> CallGraph {
+        let order = module.routines().map(|(symbol, _)| symbol).collect();
+        CallGraph::in_order(module, order, Edges::filled(module.symbols.len(), Vec::new()))
+    }
+
+    /// The graph of the routines that are `wanted`.
+    pub(crate) fn among(module: &Module, references: &References, wanted: impl Fn(Symbol) -> bool) -> CallGraph {
         let count = module.symbols.len();
+        let mut roots: Vec<Symbol> = module.routines().map(|(symbol, _)| symbol).filter(|&root| wanted(root)).collect();
+        let mut is_member: Table<Symbol, bool> = Table::filled(count, false);
+        roots.iter().for_each(|&root| is_member[root] = true);
         let (mut callees, mut callers) = (Edges::filled(count, Vec::new()), Edges::filled(count, Vec::new()));
-        for (caller, routine) in module.routines() {
-            for callee in routine.symbols().filter(|&symbol| module.symbols[symbol].routine().is_some()) {
+        for &caller in &roots {
+            for callee in references.from(caller).filter(|&symbol| is_member[symbol]) {
                 if callers[callee].last() != Some(&caller) {
                     callers[callee].push(caller);
                     callees[caller].push(callee);
                 }
             }
         }
-        let size = |symbol: Symbol| module.symbols[symbol].routine().map_or(0, |routine| routine.tuples.len());
-        let mut roots: Vec<Symbol> = module.routines().map(|(symbol, _)| symbol).collect();
         // A search from a large routine meets the small ones of its cycle as callees, not as callers.
-        roots.arrange_by_key(|&symbol| std::cmp::Reverse(size(symbol)));
+        roots.arrange_by_key(|&symbol| std::cmp::Reverse(size(module, symbol)));
         let components = components(&roots, &callees, &callers);
         let may_inline = |callee: Symbol| {
-            size(callee) <= LARGE
+            size(module, callee) <= LARGE
                 || callers[callee].len() == 1
                 || module.symbols[callee].attributes.inlining == Inlining::Always
         };
         let order = postorder(&roots, &callees, |from, to| components[from] != components[to] || may_inline(to));
-        let mut ranks = Table::filled(count, u32::MAX);
-        order.iter().zip(0..).for_each(|(&symbol, rank)| ranks[symbol] = rank);
-        CallGraph { tuples: roots.into_iter().map(size).sum(), order, ranks, callers }
+        CallGraph::in_order(module, order, callers)
     }
+
+    fn in_order(module: &Module, order: Vec<Symbol>, callers: Edges) -> CallGraph {
+        let mut ranks = Table::filled(module.symbols.len(), u32::MAX);
+        order.iter().zip(0..).for_each(|(&symbol, rank)| ranks[symbol] = rank);
+        CallGraph { tuples: order.iter().map(|&symbol| size(module, symbol)).sum(), order, ranks, callers }
+    }
+}
+
+fn size(module: &Module, symbol: Symbol) -> usize {
+    module.symbols[symbol].routine().map_or(0, |routine| routine.tuples.len())
 }
 
 /// Names each routine's strongly connected component by one of its members.

@@ -1,9 +1,11 @@
-//! How the whole module uses each symbol: whether anything reaches it, calls it, writes it or keeps its address.
+//! How the whole module uses each symbol: whether anything calls it, writes it or keeps its address.
 //!
 //! Cost: one scan of the compact routines, without expanding them.
 
-use gem_il::internal::{Definition, Routine, SymbolData, Table};
+use gem_il::internal::{Definition, Routine, Table};
 use gem_il::{Aliasing, Flags, Linkage, Module, Operator, Symbol, Tuple};
+
+use super::references::is_root;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Usage {
@@ -50,6 +52,12 @@ impl Globals {
         globals
     }
 
+    /// Assumes the worst of every symbol.
+    pub fn unknown(module: &Module) -> Globals {
+        let usage = Usage { calls: u32::MAX, escapes: true, is_address_taken: true, is_read: true, is_written: true };
+        Globals { usage: Table::filled(module.symbols.len(), usage) }
+    }
+
     #[inline]
     pub fn usage(&self, symbol: Symbol) -> Usage {
         self.usage[symbol]
@@ -88,35 +96,5 @@ impl Globals {
                 }
             }
         }
-    }
-}
-
-fn is_root(entry: &SymbolData) -> bool {
-    let attributes = &entry.attributes;
-    matches!(attributes.linkage, Linkage::External | Linkage::Weak)
-        || attributes.keep
-        || attributes.constructor.is_some()
-        || attributes.destructor.is_some()
-}
-
-/// Drops the definitions that no exported or kept symbol reaches.
-pub(crate) fn drop_dead_definitions(module: &mut Module) {
-    let mut reached: Table<Symbol, bool> = module.symbols.values().iter().map(is_root).collect::<Vec<_>>().into();
-    let mut work: Vec<Symbol> = reached.keys().filter(|&symbol| reached[symbol]).collect();
-    while let Some(symbol) = work.pop() {
-        let mut reach = |symbol: Symbol| {
-            if !std::mem::replace(&mut reached[symbol], true) {
-                work.push(symbol);
-            }
-        };
-        match &module.symbols[symbol].definition {
-            Definition::Routine(routine) => routine.symbols().for_each(reach),
-            Definition::Data(data) => data.addresses.iter().for_each(|address| reach(address.symbol)),
-            &Definition::Alias(target) => reach(target),
-            Definition::None => {}
-        }
-    }
-    for symbol in reached.keys().filter(|&symbol| !reached[symbol]) {
-        module.symbols[symbol].definition = Definition::None;
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod arguments;
 pub(crate) mod call_graph;
 pub(crate) mod executor;
 pub(crate) mod globals;
+pub(crate) mod references;
 pub(crate) mod summary;
 
 use gem_il::Module;

@@ -5,9 +5,11 @@
 //! while more files are loaded, also from other threads.
 
 mod decode;
+mod lines;
 
+use lines::Lines;
 use rustc_hash::FxHashMap;
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -48,7 +50,7 @@ pub struct SourceFile {
     base: u32,
     index: u32,
     built_in: bool,
-    line_starts: OnceLock<Box<[u32]>>,
+    lines: OnceLock<Lines>,
     /// In the order of their lines; the first is for line 1.
     numberings: Mutex<Vec<Numbering>>,
 }
@@ -97,9 +99,9 @@ impl SourceFile {
     /// The line and byte column, both counted from 1, at which `span` starts.
     pub fn line_and_column(&self, span: Span) -> (u32, u32) {
         let offset = self.range(span).start as u32;
-        let starts = self.line_starts();
-        let line = starts.partition_point(|&start| start <= offset);
-        (line as u32, offset - starts[line - 1] + 1)
+        let lines = self.lines();
+        let line = lines.number_at(offset);
+        (line as u32, offset - lines.starts[line - 1] + 1)
     }
 
     /// Makes the line at `offset` count as line `number`, and from there on gives the file another name if `name` is
@@ -122,7 +124,7 @@ impl SourceFile {
 
     /// The text of a line, counted from 1, without its end.
     pub fn line(&self, number: u32) -> Option<&[u8]> {
-        let starts = self.line_starts();
+        let starts = &self.lines().starts;
         let start = *starts.get((number as usize).checked_sub(1)?)? as usize;
         let end = starts.get(number as usize).map_or(self.text.len(), |&next| next as usize - 1);
         Some(&self.text[start..end])
@@ -131,20 +133,12 @@ impl SourceFile {
     /// The empty span at a line and column, both counted from 1.
     pub(crate) fn span_at(&self, line: u32, column: u32) -> Option<Span> {
         let length = self.line(line)?.len();
-        let offset = self.line_starts()[line as usize - 1] as usize + (column.saturating_sub(1) as usize).min(length);
+        let offset = self.lines().starts[line as usize - 1] as usize + (column.saturating_sub(1) as usize).min(length);
         Some(self.span(offset..offset))
     }
 
-    fn line_starts(&self) -> &[u32] {
-        self.line_starts.get_or_init(|| {
-            // `skip_until` searches many bytes at a time.
-            let (mut rest, mut starts) = (&self.text[..], vec![0]);
-            while rest.skip_until(b'\n').is_ok_and(|length| length > 0) {
-                let end = self.text.len() - rest.len();
-                starts.extend((self.text[end - 1] == b'\n').then_some(end as u32));
-            }
-            starts.into()
-        })
+    fn lines(&self) -> &Lines {
+        self.lines.get_or_init(|| Lines::of(&self.text))
     }
 }
 
@@ -248,10 +242,9 @@ impl SourceMap {
         if u64::from(base) + text.len() as u64 >= u64::from(u32::MAX) {
             return Err(io::Error::new(io::ErrorKind::FileTooLarge, "the sources together are larger than 4 GiB"));
         }
-        let line_starts = OnceLock::new();
+        let lines = OnceLock::new();
         let numberings = Mutex::new(vec![Numbering { from: 1, number: 1, name: path.to_string_lossy().into() }]);
-        let file =
-            SourceFile { path: path.to_owned(), text, base, index: index as u32, built_in, line_starts, numberings };
+        let file = SourceFile { path: path.to_owned(), text, base, index: index as u32, built_in, lines, numberings };
         let file = self.slot(index).get_or_init(|| file);
         paths.insert(path.to_owned(), index);
         self.count.store(index + 1, Ordering::Release);

@@ -41,6 +41,7 @@ pub(crate) struct Body {
     /// Each use of a label by name, with the exits there if it is a jump.
     label_uses: Vec<(Id<Label>, Name, Location, Option<Exits>)>,
     first_label: usize,
+    first_expression: usize,
     label_addresses: u32,
     /// The errors before the function. After one inside it, a missing label may only have been skipped.
     earlier_errors: usize,
@@ -85,6 +86,7 @@ impl Checker<'_, '_> {
         self.body.labels = FxHashMap::default();
         (self.body.function, self.body.exits, self.body.label_addresses) = (Some(function), None, 0);
         self.body.first_label = self.program.labels.len();
+        self.body.first_expression = self.program.expressions.len();
         Ok(())
     }
 
@@ -107,9 +109,10 @@ impl Checker<'_, '_> {
         }
         let body = self.program.statements.extend(self.body.statements.drain(..));
         let labels = self.program.labels.since(self.body.first_label);
+        let expressions = self.program.expressions.since(self.body.first_expression);
         if let Some(function) = self.body.function.take() {
             self.program.globals[function].definition =
-                Definition::Function(Function { parameters, passed_as, body, labels, end });
+                Definition::Function(Function { parameters, passed_as, body, labels, expressions, end });
         }
     }
 

@@ -49,6 +49,10 @@ impl<'f, 'u, 's, 'a> Lowering<'f, 'u, 's, 'a> {
         let (program, symbol) = (unit.program, unit.symbol(module, function));
         let (types, global) = (&program.types, &program.globals[function]);
         unit.describe_global(module, symbol, global);
+        // Read in order, the nodes reach the cache together. The walk over the trees would wait for each in turn.
+        std::hint::black_box(
+            program.expressions[body.expressions].iter().step_by(2).fold(0, |all, node| all | node.depth),
+        );
         let result = types.signature(global.ty).map_or(Type::VOID, |signature| signature.result);
         let builder = module.builder(symbol);
         let mut this =

@@ -44,6 +44,8 @@ struct Unit<'u, 's, 'a> {
     strings: FxHashMap<(Name, u32), il::Symbol>,
     /// The module's file for an inclusion and the name that `#line` gives it.
     files: FxHashMap<(usize, Name), il::File>,
+    /// The entry of `files` that was used last.
+    recent_file: Option<((usize, Name), il::File)>,
     layouts: Layouts,
     oracle: TypeOracle,
     /// Present with `-g`.
@@ -63,6 +65,7 @@ pub(crate) fn module(context: &mut Context, program: &Program, file: &SourceFile
         by_name: FxHashMap::default(),
         strings: FxHashMap::default(),
         files: FxHashMap::default(),
+        recent_file: None,
         layouts: Layouts::default(),
         oracle: TypeOracle::new(context.dialect.strict_aliasing),
         debug_types,
@@ -94,7 +97,12 @@ impl Unit<'_, '_, '_> {
             return il::Location::UNKNOWN;
         };
         let name = || String::from_utf8_lossy(self.context.presumed_file_name(location));
-        let file = *self.files.entry((inclusion, presumed.file_name)).or_insert_with(|| module.file(&name()));
+        let key = (inclusion, presumed.file_name);
+        let file = match self.recent_file {
+            Some((recent, file)) if recent == key => file,
+            _ => *self.files.entry(key).or_insert_with(|| module.file(&name())),
+        };
+        self.recent_file = Some((key, file));
         il::Location::new(file, presumed.line, column)
     }
 }

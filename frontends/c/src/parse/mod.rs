@@ -68,12 +68,12 @@ struct Parser<'s, 'a> {
 }
 
 impl Parser<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn read(&mut self) -> Token {
         if self.checker.context.is_stopped() {
             return Token::default();
         }
-        let mut token = self.preprocessor.next(&mut self.checker.context);
+        let mut token = self.preprocessor.next_in_registers(&mut self.checker.context);
         if token.kind == Kind::Identifier {
             token.kind = self.keywords.get(token.name).unwrap_or(Kind::Identifier);
         }
@@ -82,7 +82,10 @@ impl Parser<'_, '_> {
 
     /// Moves past the current token and returns it.
     fn advance(&mut self) -> Token {
-        let next = self.following.take().unwrap_or_else(|| self.read());
+        let next = match self.following.take() {
+            Some(token) => token,
+            None => self.read(),
+        };
         self.previous = std::mem::replace(&mut self.token, next);
         self.tokens_read += 1;
         let change = |open, close| i64::from(self.previous.kind == open) - i64::from(self.previous.kind == close);

@@ -92,10 +92,15 @@ impl<'a> Preprocessor<'a> {
     }
 
     /// The next token that no macro replaces.
-    #[inline]
-    pub(crate) fn next(&mut self, context: &mut Context<'_, 'a>) -> Token {
+    fn next(&mut self, context: &mut Context<'_, 'a>) -> Token {
+        self.next_in_registers(context)
+    }
+
+    /// `next`, for the parser. A token that is returned through memory, field by field, stalls whoever copies it.
+    #[inline(always)]
+    pub(crate) fn next_in_registers(&mut self, context: &mut Context<'_, 'a>) -> Token {
         loop {
-            let token = self.next_unexpanded(context);
+            let token = self.read(context);
             if token.kind != Kind::Identifier || token.has(Token::PAINTED) {
                 return token;
             }
@@ -108,8 +113,12 @@ impl<'a> Preprocessor<'a> {
         }
     }
 
-    #[inline]
     fn next_unexpanded(&mut self, context: &mut Context<'_, 'a>) -> Token {
+        self.read(context)
+    }
+
+    #[inline(always)]
+    fn read(&mut self, context: &mut Context<'_, 'a>) -> Token {
         loop {
             let mut token = match self.pending.pop() {
                 Some(marker) if marker.kind == Kind::EndOfMacro => {

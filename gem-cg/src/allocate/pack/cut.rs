@@ -232,14 +232,26 @@ fn links_from(links: &[Link], first: Option<u32>) -> impl Iterator<Item = &Link>
     std::iter::successors(first.map(|at| &links[at as usize]), |link| link.next.map(|at| &links[at as usize]))
 }
 
+/// So many links of a junction are quicker to search than to index.
+const FEW_LINKS: u32 = 8;
+
+#[derive(Clone, Copy, Default)]
+struct End {
+    first_link: Option<u32>,
+    links: u32,
+    /// How many of them lead to junctions that are not yet eliminated.
+    degree: u32,
+    is_eliminated: bool,
+}
+
 /// Finds an order of elimination for the whole flow graph: always a junction with the fewest neighbours.
 #[derive(Default)]
 struct Ranking {
-    weights: FxHashMap<(Junction, Junction), f32>,
-    /// Each is listed at both ends. Their own weights are unused.
+    /// Each is listed at both ends, in two entries that differ in the last bit of their index.
     links: Vec<Link>,
-    first_links: Table<Junction, Option<u32>>,
-    degrees: Table<Junction, u32>,
+    /// The links between junctions that both have too many to search.
+    crowded_links: FxHashMap<(Junction, Junction), u32>,
+    ends: Table<Junction, End>,
     /// The junctions by rank, which starts at 1.
     order: Vec<Junction>,
     easy: Vec<Junction>,
@@ -248,62 +260,84 @@ struct Ranking {
 
 impl Ranking {
     fn run(&mut self, chart: &Chart, nodes: &mut Table<Junction, Node>) {
-        self.weights.clear();
+        self.crowded_links.clear();
         self.links.clear();
-        self.first_links.reset(nodes.len(), None);
-        self.degrees.reset(nodes.len(), 0);
+        self.ends.reset(nodes.len(), End::default());
         for block in chart.blocks.values().iter().filter(|block| block.entry != block.exit) {
             self.connect(block.entry, block.exit, block.frequency);
         }
         for junction in nodes.keys() {
-            if self.degrees[junction] > 0 {
+            if self.ends[junction].degree > 0 {
                 self.queue(junction);
             }
         }
         self.order.clear();
         self.order.push(Junction::NONE);
         while let Some(junction) = self.easy.pop().or_else(|| self.hard.pop().map(|Reverse((_, junction))| junction)) {
-            if nodes[junction].rank == 0 {
+            if !std::mem::replace(&mut self.ends[junction].is_eliminated, true) {
                 nodes[junction].rank = self.order.len() as u32;
                 self.order.push(junction);
-                self.eliminate(junction, nodes);
+                self.eliminate(junction);
             }
         }
     }
 
     fn queue(&mut self, junction: Junction) {
-        match self.degrees[junction] {
+        match self.ends[junction].degree {
             0..=2 => self.easy.push(junction),
             degree => self.hard.push(Reverse((degree, junction))),
         }
     }
 
-    fn connect(&mut self, one: Junction, two: Junction, weight: f32) {
-        *self.weights.entry((one.min(two), one.max(two))).or_insert_with(|| {
-            for (end, other) in [(one, two), (two, one)] {
-                let next = self.first_links[end].replace(self.links.len() as u32);
-                self.links.push(Link { other, weight, next });
-                self.degrees[end] += 1;
-            }
-            0.0
-        }) += weight;
+    /// The indices of a junction's links.
+    fn links_of(&self, junction: Junction) -> impl Iterator<Item = u32> {
+        std::iter::successors(self.ends[junction].first_link, |&at| self.links[at as usize].next)
     }
 
-    fn eliminate(&mut self, junction: Junction, nodes: &Table<Junction, Node>) {
+    fn connect(&mut self, one: Junction, two: Junction, weight: f32) {
+        let (sparse, dense) = if self.ends[one].links <= self.ends[two].links { (one, two) } else { (two, one) };
+        let known = match self.ends[sparse].links {
+            ..=FEW_LINKS => self.links_of(sparse).find(|&at| self.links[at as usize].other == dense),
+            _ => self.crowded_links.get(&(one.min(two), one.max(two))).copied(),
+        };
+        if let Some(at) = known {
+            return [at, at ^ 1].into_iter().for_each(|at| self.links[at as usize].weight += weight);
+        }
+        for (junction, other) in [(one, two), (two, one)] {
+            let (end, at) = (&mut self.ends[junction], self.links.len() as u32);
+            self.links.push(Link { other, weight, next: end.first_link.replace(at) });
+            (end.links, end.degree) = (end.links + 1, end.degree + 1);
+        }
+        for junction in [one, two] {
+            let unlisted = match self.ends[junction].links {
+                links if links == FEW_LINKS + 1 => links,
+                _ => u32::from(self.ends[sparse].links > FEW_LINKS),
+            };
+            let mut next = self.ends[junction].first_link;
+            for _ in 0..unlisted {
+                let Some(at) = next else { break };
+                let link = self.links[at as usize];
+                self.crowded_links.insert((junction.min(link.other), junction.max(link.other)), at);
+                next = link.next;
+            }
+        }
+    }
+
+    fn eliminate(&mut self, junction: Junction) {
         let mut strongest = Strongest::NONE;
-        let left = |link: &&Link| nodes[link.other].rank == 0;
-        for link in links_from(&self.links, self.first_links[junction]).filter(left) {
-            strongest.offer(link.other, self.weights[&(junction.min(link.other), junction.max(link.other))]);
+        let links = links_from(&self.links, self.ends[junction].first_link);
+        for link in links.filter(|link| !self.ends[link.other].is_eliminated) {
+            strongest.offer(link.other, link.weight);
         }
         if let [(near, _), (far, weak)] = strongest.0
             && far != Junction::NONE
         {
             self.connect(near, far, weak);
         }
-        let mut next = self.first_links[junction];
+        let mut next = self.ends[junction].first_link;
         while let Some(link) = next.map(|at| self.links[at as usize]) {
-            if left(&&link) {
-                self.degrees[link.other] -= 1;
+            if !self.ends[link.other].is_eliminated {
+                self.ends[link.other].degree -= 1;
                 self.queue(link.other);
             }
             next = link.next;
