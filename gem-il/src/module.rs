@@ -296,6 +296,19 @@ impl Module {
         }
     }
 
+    /// Adds a constant that the optimizer has made, under a label that starts with `stem`.
+    pub fn add_table(&mut self, stem: &str, data: Data) -> Symbol {
+        let table = self.declare_data(&format!(".L{stem}{}", self.symbols.len()), Linkage::Internal);
+        self.attributes(table).read_only = true;
+        self.define_data(table, data);
+        table
+    }
+
+    /// Whether a routine takes what a failed check passes: its kind, file and line.
+    pub(crate) fn takes_failures(&self, routine: Symbol) -> bool {
+        self.signature_of(routine).argument_slots == [Type::I32, Type::Ptr, Type::I32]
+    }
+
     pub fn intern_layout(&mut self, layout: LayoutData) -> Layout {
         *self.index.layouts.entry(layout).or_insert_with_key(|layout| self.layouts.push(layout.clone()))
     }

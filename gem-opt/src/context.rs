@@ -4,8 +4,8 @@ use std::any::Any;
 use std::sync::Arc;
 
 use bumpalo::Bump;
-use gem_il::internal::{Body, Dominators, Frequencies, Loops, Machine, Position, Routine};
-use gem_il::{Location, Module, Symbol};
+use gem_il::internal::{Body, Dominators, Frequencies, Loops, Machine, Position, Routine, SymbolData};
+use gem_il::{Location, Module, Symbol, Tuple};
 
 use crate::inline::profile::Profile;
 use crate::interprocedural::executor::Earlier;
@@ -61,6 +61,11 @@ impl<'a> Unit<'a> {
     /// Whether all that is asked for is the inlining that the program demands.
     pub fn only_inlines(&self) -> bool {
         self.options.only_inlines()
+    }
+
+    /// The routine that `call` names, if it is defined elsewhere and so may be the C library's.
+    pub fn outside_callee(&self, body: &Body, call: Tuple) -> Option<&'a SymbolData> {
+        Some(&self.module.symbols[body.callee(call)?]).filter(|entry| !entry.is_defined())
     }
 
     /// What a call of the routine can do, if that is known.

@@ -30,6 +30,13 @@ impl Body {
         tuples[tuples.len() - 1]
     }
 
+    /// The tuples of a live block without its terminator.
+    #[inline]
+    pub fn contents(&self, block: Block) -> &[Tuple] {
+        let tuples = &self[block].tuples;
+        &tuples[..tuples.len() - 1]
+    }
+
     /// Where `from` is among the predecessors of `to`, which it must be.
     #[inline]
     pub fn predecessor_index(&self, from: Block, to: Block) -> usize {

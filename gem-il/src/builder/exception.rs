@@ -72,10 +72,8 @@ impl Handlers {
 impl Builder<'_> {
     /// Fails, at the current source position, unless `condition` is true.
     pub fn check(&mut self, condition: Tuple, failure: Failure) {
-        let takes_position =
-            |routine: Symbol| self.module.signature_of(routine).argument_slots == [Type::I32, Type::Ptr, Type::I32];
         let is_routine = self.module.symbols.get(failure.routine).is_some_and(|entry| entry.is_routine());
-        if self.type_of(condition) != Type::Bool || !is_routine || !takes_position(failure.routine) {
+        if self.type_of(condition) != Type::Bool || !is_routine || !self.module.takes_failures(failure.routine) {
             return self.misuse("a check needs a bool, and a routine that takes (i32, ptr, i32)".into());
         }
         let data = TupleData::new(Operator::Check, Type::Void, &[condition]);

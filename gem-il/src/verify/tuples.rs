@@ -126,11 +126,7 @@ fn check_payload(module: &Module, body: &Body, tuple: Tuple, first: Type) -> Ver
             let is_outer_routine = |entry: &SymbolData| entry.is_routine() && entry.parent == Symbol::NONE;
             let can_call = module.symbols.get(data.symbol()).is_some_and(is_outer_routine);
             require!(can_call, "what it calls on failure is not an outer routine")?;
-            let slots = &module.signature_of(data.symbol()).argument_slots;
-            require!(
-                *slots == [Type::I32, Type::Ptr, Type::I32],
-                "what it calls on failure does not take (i32, ptr, i32)"
-            )?;
+            require!(module.takes_failures(data.symbol()), "what it calls on failure does not take (i32, ptr, i32)")?;
             require!(i32::try_from(number).is_ok() || u32::try_from(number).is_ok(), "its kind has more than 32 bits")
         }
         VaStart => require!(module.signature_of(body.symbol).signature.named.is_some(), "the routine is not variadic"),

@@ -142,7 +142,7 @@ fn are_one_test(body: &Body, module: &Module, block: Block, side: usize) -> bool
         masked(conditions[0], side == 0)
             .is_some_and(|value| masked(conditions[1], body[second].successors[0] != common) == Some(value))
     };
-    let tuples = contents(body, second);
+    let tuples = body.contents(second);
     (tuples.len() <= 1 && bound_one_value(body, conditions) || tuples.len() <= 2 && tests_bits())
         && tuples.iter().all(|&tuple| is_harmless(body, module, tuple))
         && can_join(body, block, second, common)
@@ -170,11 +170,6 @@ struct Converter<'a> {
     module: &'a Module,
     machine: &'a dyn Machine,
     is_eager: bool,
-}
-
-/// The tuples of a block without its terminator.
-fn contents(body: &Body, block: Block) -> &[Tuple] {
-    &body[block].tuples[..body[block].tuples.len() - 1]
 }
 
 fn is_small_arm(body: &Body, block: Block, terminator: Operator) -> bool {
@@ -286,7 +281,7 @@ impl Converter<'_> {
         let condition = body.operand(body.terminator(block), 0);
         let mut cost = 0;
         for arm in arms.into_iter().filter(|&arm| arm != block) {
-            let tuples = contents(body, arm);
+            let tuples = body.contents(arm);
             cost += self.speculation_cost(body, &tuples[..tuples.len() - usize::from(stores.is_some())])?;
         }
         let stored = stores.map(|stores| stores.map(|store| body.operand(store, 1)));
@@ -310,14 +305,14 @@ impl Converter<'_> {
             && can_join(body, block, second, common))
         .then_some(())?;
         let target = body[second].successors[1 - body.successor_index(second, common)];
-        let cost = self.speculation_cost(body, contents(body, second))?;
+        let cost = self.speculation_cost(body, body.contents(second))?;
         let conditions = [block, second].map(|block| body.operand(body.terminator(block), 0));
         let leads_to_select = || {
             (is_small_arm(body, target, Operator::Jump) && body[target].successors[0] == common).then_some(())?;
             let selects = choices(body, common, [block, target]).into_iter().map(|(_, values)| body[values[0]].ty);
             let selects: u32 =
                 selects.map(|ty| (!ty.is_float() && ty.size() <= 8).then_some(1)).sum::<Option<u32>>()?;
-            (cost + 2 + selects + self.speculation_cost(body, contents(body, target))? <= self.budget()).then_some(())
+            (cost + 2 + selects + self.speculation_cost(body, body.contents(target))? <= self.budget()).then_some(())
         };
         if self.is_eager || cost <= 1 && bound_one_value(body, conditions) { Some(()) } else { leads_to_select() }
     }
@@ -359,10 +354,10 @@ fn twin_stores(body: &Body, block: Block, arms: [Block; 2]) -> Option<[Tuple; 2]
     let is_impure = |&&tuple: &&Tuple| !body[tuple].operator.is_pure() && !body[tuple].is_gone();
     let last = |arm: Block, other: Block| {
         if arm != block {
-            return contents(body, arm).last().copied();
+            return body.contents(arm).last().copied();
         }
-        (contents(body, other).iter().filter(is_impure).count() == 1).then_some(())?;
-        contents(body, block).iter().rev().take(2 * MOST_TUPLES_IN_ARM).find(is_impure).copied()
+        (body.contents(other).iter().filter(is_impure).count() == 1).then_some(())?;
+        body.contents(block).iter().rev().take(2 * MOST_TUPLES_IN_ARM).find(is_impure).copied()
     };
     let stores = [last(arms[0], arms[1])?, last(arms[1], arms[0])?];
     let describe = |store: Tuple| {
@@ -387,7 +382,7 @@ fn are_equal(body: &Body, [first, second]: [Tuple; 2], depth: u32) -> bool {
 }
 
 fn hoist_contents(body: &mut Body, from: Block, to: Block) {
-    let moved: SmallVec<[Tuple; 8]> = contents(body, from).into();
+    let moved: SmallVec<[Tuple; 8]> = body.contents(from).into();
     body[from].tuples.drain(..moved.len());
     moved.into_iter().for_each(|tuple| body.place_before_terminator(to, tuple));
 }

@@ -4,7 +4,7 @@
 //! Cost: a scan of the blocks; only routines with such a switch are expanded.
 
 use gem_il::internal::{Block, Body, Definition, Routine, TupleData};
-use gem_il::{Data, Flags, Linkage, Module, Operator, Tuple, Type};
+use gem_il::{Data, Flags, Module, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
 use crate::fold::Emitter;
@@ -174,9 +174,7 @@ fn fetch(emitter: &mut Emitter, module: &mut Module, index: Tuple, values: &[Tup
     {
         data = data.with_address(8 * place, body[value].symbol(), 0);
     }
-    let table = module.declare_data(&format!(".Lswitch{}", module.symbols.len()), Linkage::Internal);
-    module.attributes(table).read_only = true;
-    module.define_data(table, data);
+    let table = module.add_table("switch", data);
     let (start, scale) = (emitter.body.global_address(table), emitter.integer(Type::I64, size as i64));
     let offset = emitter.binary_with(Operator::Mul, index, scale, Flags::NO_SIGNED_WRAP);
     let address = emitter.binary(Operator::Offset, start, offset);

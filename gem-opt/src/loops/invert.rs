@@ -10,10 +10,10 @@ use gem_il::internal::{Block, Body, Table, TupleData, attribute};
 use gem_il::{Flags, Operator, Tuple, Type};
 use smallvec::SmallVec;
 
-use super::Forest;
 use super::closing::Closure;
 use super::copy::{Copies, live_phis};
 use super::shape::{Shape, size_of};
+use super::{Forest, strip_step};
 use crate::Level;
 use crate::context::{Changed, Context};
 
@@ -120,11 +120,8 @@ fn tests_counter(body: &Body, forest: &Forest, shape: &Shape) -> bool {
 
 /// Whether a tuple only extends one of `counters`, or adds a literal to it. As a phi of its own it would hide that.
 fn follows_counter(body: &Body, tuple: Tuple, counters: &[Tuple]) -> bool {
-    let is_simple = match body[tuple].operator {
-        Operator::SignExtend | Operator::ZeroExtend => true,
-        Operator::Add | Operator::Offset => body.integer_value(body.operand(tuple, 1)).is_some(),
-        _ => false,
-    };
+    let is_simple =
+        matches!(body[tuple].operator, Operator::SignExtend | Operator::ZeroExtend) || strip_step(body, tuple) != tuple;
     is_simple && counters.contains(&body.operand(tuple, 0))
 }
 

@@ -34,6 +34,7 @@ pub(crate) mod widen;
 use std::sync::Arc;
 
 use gem_il::internal::{Block, Body, Dominators, Frequencies, Loop, Loops, Table};
+use gem_il::{Operator, Tuple};
 
 use self::closing::Closure;
 use self::induction::Inductions;
@@ -45,6 +46,13 @@ use crate::context::{Changed, Context};
 const COLD: f32 = 1.0 / 400.0;
 
 /// The analyses of a routine whose loops have preheaders.
+/// What a value is a literal step away from, or else the value.
+fn strip_step(body: &Body, value: Tuple) -> Tuple {
+    let is_step = matches!(body[value].operator, Operator::Add | Operator::Offset)
+        && body.integer_value(body.operand(value, 1)).is_some();
+    if is_step { body.operand(value, 0) } else { value }
+}
+
 struct Forest {
     dominators: Arc<Dominators>,
     loops: Arc<Loops>,

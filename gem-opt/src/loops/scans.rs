@@ -10,11 +10,10 @@
 
 use gem_il::internal::{Block, Body, CERTAIN, Loop, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
-use smallvec::SmallVec;
 
-use super::Forest;
 use super::copy::{Copies, live_phis};
 use super::shape::Shape;
+use super::{Forest, strip_step};
 use crate::context::{Changed, Context};
 use crate::fold::Emitter;
 use crate::speculation::is_harmless;
@@ -73,23 +72,11 @@ fn recognize(body: &Body, context: &Context, forest: &Forest, shape: Shape) -> O
         && blocks[1..].iter().all(|&block| body[block].phis.is_empty())
         && shape.size(body, loops) <= LARGEST_SCAN
         && orders_data(body, forest, &shape, body.terminator(test))
-        && tests.iter().flat_map(|&block| contents(body, block)).all(can_repeat)
-        && (!has_step_block || contents(body, shape.latch).into_iter().all(can_speculate))
+        && tests.iter().flat_map(|&block| body.contents(block)).copied().all(can_repeat)
+        && (!has_step_block || body.contents(shape.latch).iter().copied().all(can_speculate))
         && phis.iter().all(|&phi| is_counter(phi))
         && phis.iter().any(|&phi| is_resumed(body, &shape, loops.header(outer), phi));
     is_scan.then_some(Scan { shape, guard, test })
-}
-
-/// The tuples of a block without its terminator.
-fn contents(body: &Body, block: Block) -> SmallVec<[Tuple; 8]> {
-    body[block].tuples[..body[block].tuples.len() - 1].into()
-}
-
-/// What a value is a literal step away from, or else the value.
-fn strip_step(body: &Body, value: Tuple) -> Tuple {
-    let is_step = matches!(body[value].operator, Operator::Add | Operator::Offset)
-        && body.integer_value(body.operand(value, 1)).is_some();
-    if is_step { body.operand(value, 0) } else { value }
 }
 
 /// Whether a branch without a hint orders a fetched value against a variable that the loop does not change. A test for
@@ -139,7 +126,7 @@ fn step_ahead(body: &mut Body, forest: &Forest, &Scan { shape, guard, test }: &S
     phis.iter().for_each(|&phi| copies.set(phi, shape.entry_value(body, phi)));
     let edge = body.predecessor_index(shape.preheader, shape.header);
     let stays = |body: &mut Body, copies: &mut Copies, original: Block, block: Block| {
-        for tuple in contents(body, original) {
+        for tuple in body.contents(original).to_vec() {
             let data = copies.translate(body, tuple);
             copies.set(tuple, body.insert_before_terminator(block, data));
         }
@@ -173,7 +160,7 @@ fn step_ahead(body: &mut Body, forest: &Forest, &Scan { shape, guard, test }: &S
 
 /// Copies the contents of a block to another, where its checks can fail only if `is_reached` holds.
 fn speculate(body: &mut Body, copies: &mut Copies, original: Block, block: Block, is_reached: Tuple) {
-    for tuple in contents(body, original) {
+    for tuple in body.contents(original).to_vec() {
         let mut data = copies.translate(body, tuple);
         if data.operator == Operator::Check {
             let mut emitter = Emitter::at_end(body, block);

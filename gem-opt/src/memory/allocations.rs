@@ -52,8 +52,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
 /// The name of the outside routine that a tuple calls in the plain way.
 fn library_name<'a>(unit: &Unit<'a>, body: &Body, call: Tuple) -> Option<&'a str> {
     (body[call].operator == Operator::Call && !body[call].flags.has(Flags::HANDLED | Flags::MUST_TAIL)).then_some(())?;
-    let entry = &unit.module.symbols[body.callee(call)?];
-    (!entry.is_defined()).then_some(entry.name.as_str())
+    Some(&unit.outside_callee(body, call)?.name)
 }
 
 impl Allocation {

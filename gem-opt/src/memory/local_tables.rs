@@ -6,7 +6,7 @@
 //! Cost: three scans of each routine that has locals, and the size of its tables; only those that change are expanded.
 
 use gem_il::internal::{Body, Definition, LocalId, Routine, Table};
-use gem_il::{Aliasing, Data, Flags, Linkage, Module, Operator, Symbol, Tuple};
+use gem_il::{Aliasing, Data, Flags, Module, Operator, Symbol, Tuple};
 use rustc_hash::FxHashMap;
 
 /// How many bytes of tables, and of writes to them, one routine may have.
@@ -158,8 +158,5 @@ fn define(module: &mut Module, cells: &[Cell], alignment: u32) -> Symbol {
             data = data.with_address(offset, symbol, addend);
         }
     }
-    let table = module.declare_data(&format!(".Llocal{}", module.symbols.len()), Linkage::Internal);
-    module.attributes(table).read_only = true;
-    module.define_data(table, data);
-    table
+    module.add_table("local", data)
 }

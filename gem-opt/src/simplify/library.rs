@@ -26,9 +26,9 @@ pub(super) fn fold_call(unit: &Unit, body: &Body, call: Tuple) -> Option<i64> {
 
 /// True for a call of `fmin`, and false for one of `fmax`.
 pub(super) fn picks_least(unit: &Unit, body: &Body, call: Tuple) -> Option<bool> {
-    let entry = &unit.module.symbols[body.callee(call)?];
+    let entry = unit.outside_callee(body, call)?;
     let (&[_, first, second], ty) = (body.raw_operands(call), body[call].ty) else { return None };
-    (!entry.is_defined() && body[first].ty == ty && body[second].ty == ty).then_some(())?;
+    (body[first].ty == ty && body[second].ty == ty).then_some(())?;
     match (entry.name.as_str(), ty) {
         ("fmin", Type::F64) | ("fminf", Type::F32) => Some(true),
         ("fmax", Type::F64) | ("fmaxf", Type::F32) => Some(false),
@@ -45,8 +45,8 @@ pub(super) fn fold_comparison(unit: &Unit, body: &Body, comparison: Tuple) -> Op
 
 /// The name of the callee, if it may be one of the library's routines that only read.
 pub(crate) fn reader_name<'a>(unit: &Unit<'a>, body: &Body, call: Tuple) -> Option<&'a str> {
-    let entry = &unit.module.symbols[body.callee(call)?];
-    (!entry.is_defined() && entry.attributes.purity == Purity::ReadsOnly).then_some(entry.name.as_str())
+    let entry = unit.outside_callee(body, call)?;
+    (entry.attributes.purity == Purity::ReadsOnly).then_some(entry.name.as_str())
 }
 
 /// The constant string at an address, without the zero that ends it.

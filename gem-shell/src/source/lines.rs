@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// How many lines either side of the last answer are searched before all are.
-const NEAR: usize = 8;
+const NEAR: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Lines {

@@ -163,19 +163,19 @@ impl Unit<'_, '_, '_> {
 
     /// Adds what the standard says of the library function `name`, and gives the tag for its calls.
     fn apply_known_effects(&mut self, attributes: &mut il::Attributes, name: &str) -> il::Tag {
+        let Some(effects) = builtins::effects(name) else { return il::Tag::NONE };
         let is_known = self.context.dialect.knows_function(name, self.context.session.options());
-        match builtins::effects(name) {
-            Some(Effects::ReturnsTwice) => attributes.returns_twice = true,
-            None => {}
+        match effects {
+            Effects::ReturnsTwice => attributes.returns_twice = true,
             // The headers give these attributes too, and with them the optimizer would trust the name.
-            Some(Effects::Allocates) if !is_known => attributes.allocates = false,
-            Some(Effects::ReadsOnly | Effects::None) if !is_known => attributes.purity = Purity::Impure,
-            Some(_) if !is_known => {}
-            Some(Effects::NeverReturns) => attributes.no_return = true,
-            Some(Effects::Allocates) => attributes.allocates = true,
-            Some(Effects::ReadsOnly) => attributes.purity = Purity::ReadsOnly,
-            Some(Effects::SetsErrno) if self.context.dialect.math_errno => return self.oracle.errno(),
-            Some(Effects::SetsErrno | Effects::None) => attributes.purity = Purity::Pure,
+            Effects::Allocates if !is_known => attributes.allocates = false,
+            Effects::ReadsOnly | Effects::None if !is_known => attributes.purity = Purity::Impure,
+            _ if !is_known => {}
+            Effects::NeverReturns => attributes.no_return = true,
+            Effects::Allocates => attributes.allocates = true,
+            Effects::ReadsOnly => attributes.purity = Purity::ReadsOnly,
+            Effects::SetsErrno if self.context.dialect.math_errno => return self.oracle.errno(),
+            Effects::SetsErrno | Effects::None => attributes.purity = Purity::Pure,
         }
         il::Tag::NONE
     }
