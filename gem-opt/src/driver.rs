@@ -117,7 +117,7 @@ impl Worker {
         let mut report = Report::default();
         timed(options, &mut report, "(expand)", || body.expand(symbol, routine));
         // The passes that have run since the last change, or that made it.
-        let mut settled: Vec<&str> = Vec::new();
+        let mut settled: Vec<&str> = Vec::with_capacity(passes.len());
         let mut has_sequels = false;
         for pass in passes {
             let Action::Routine(run) = pass.action else { continue };
@@ -138,10 +138,12 @@ impl Worker {
             }
             inspect(body, &mut context)?;
         }
-        let summary = timed(options, &mut report, "(summaries)", || Summary::of(body, &mut context));
+        let has_readers = !unit.earlier.is_all_others();
+        let summary =
+            timed(options, &mut report, "(summaries)", || has_readers.then(|| Summary::of(body, &mut context))?);
         let routine = timed(options, &mut report, "(compact)", || body.compact());
         let measure = || Profile::of(&unit, body, &context.dominators(body), &routine);
-        let inlines = passes.iter().any(|pass| matches!(pass.name, "inline" | "inline-indirect"));
+        let inlines = has_readers && passes.iter().any(|pass| matches!(pass.name, "inline" | "inline-indirect"));
         let profile = inlines.then(|| timed(options, &mut report, "(summaries)", measure));
         report.absorb(context.report);
         Ok(Finished { routine: Some(routine), summary, profile, report, error: None })

@@ -193,11 +193,11 @@ pub(crate) fn select(options: &Options) -> Result<Vec<Pass>, Error> {
     for name in disabled.chain(options.dump_after.iter().filter(|&name| name != "all")) {
         find(name)?;
     }
-    let mut passes: Vec<Pass> = match &options.passes {
-        Some(names) => names.iter().map(find).collect::<Result<_, _>>()?,
-        None => PIPELINE.iter().filter(|pass| pass.levels & levels(&[options.level]) != 0).copied().collect(),
+    let (mut passes, level) = match &options.passes {
+        Some(names) => (names.iter().map(find).collect::<Result<_, _>>()?, EVERY),
+        None => (PIPELINE.to_vec(), levels(&[options.level])),
     };
-    passes.retain(|pass| !options.disabled.iter().any(|name| name == pass.name));
+    passes.retain(|pass| pass.levels & level != 0 && !options.disabled.iter().any(|name| name == pass.name));
     Ok(passes)
 }
 

@@ -79,7 +79,7 @@ impl Body {
 
     /// `compact`, with the first `locals` locals keeping their numbers, by which nested routines name them.
     pub fn compact_keeping(&self, locals: usize) -> Routine {
-        let mut order = Vec::new();
+        let mut order = Vec::with_capacity(self.blocks.len());
         self.reverse_postorder(&mut order);
         let mut compactor = Compactor::new(self, &order);
         for index in 0..locals {
@@ -110,14 +110,17 @@ impl<'a> Compactor<'a> {
             positions: Table::filled(body.tables.positions.len(), Position::NONE),
         };
         compactor.position(Position::UNKNOWN);
-        let mut placed = 0;
+        let (mut placed, mut edges) = (0, 0);
         for (index, &block) in order.iter().enumerate() {
             compactor.blocks[block] = Block::new(index);
+            edges += body[block].successors.len();
             for tuple in body.block_tuples(block).filter(|&tuple| !body[tuple].is_gone()) {
                 compactor.tuples[tuple] = Tuple::new(placed);
                 placed += 1;
             }
         }
+        compactor.routine.runs.entries_mut().reserve_exact(order.len());
+        compactor.routine.edges.reserve_exact(edges);
         // Floating tuples go after these, as they are met.
         let filler = crate::tuple::TupleData::new(Operator::Removed, crate::Type::Void, &[]);
         compactor.routine.tuples.entries_mut().reserve(placed + placed / 4);

@@ -72,8 +72,9 @@ pub(crate) struct Workspace {
     local_addresses: Vec<Tuple>,
 }
 
-/// A routine of more tuples keeps the vectors that it was built in.
+/// A routine keeps the vectors that it was built in if it has more tuples than this, or if few others can follow it.
 const LARGEST_COPIED: usize = 4096;
+const FEW_SYMBOLS: usize = 4;
 
 impl Module {
     /// Starts the body of a declared routine.
@@ -87,7 +88,9 @@ impl Module {
         }
         let scope = self.debug.scopes.push(ScopeData { routine: symbol, parent: Scope::NONE });
         let Workspace { mut routine, floating, local_addresses } = std::mem::take(&mut self.workspace);
-        routine.tuples.entries_mut().reserve(64);
+        routine.tuples.entries_mut().reserve(128);
+        routine.runs.entries_mut().reserve(16);
+        routine.edges.reserve(32);
         routine.runs.push(Run::default());
         routine.tables.positions.push(PositionData { location: Location::UNKNOWN, scope, inlined_at: Position::NONE });
         let mut builder = Builder {
@@ -149,7 +152,7 @@ impl Builder<'_> {
             return Err(error);
         }
         let Builder { mut routine, mut floating, mut local_addresses, .. } = self;
-        if routine.tuples.len() > LARGEST_COPIED {
+        if routine.tuples.len() > LARGEST_COPIED || self.module.symbols.len() <= FEW_SYMBOLS {
             routine.tuples.entries_mut().shrink_to_fit();
             self.module.define(self.symbol, Definition::Routine(Box::new(routine)));
         } else {

@@ -42,6 +42,9 @@ impl CallGraph {
     pub(crate) fn among(module: &Module, references: &References, wanted: impl Fn(Symbol) -> bool) -> CallGraph {
         let count = module.symbols.len();
         let mut roots: Vec<Symbol> = module.routines().map(|(symbol, _)| symbol).filter(|&root| wanted(root)).collect();
+        if roots.len() <= 1 {
+            return CallGraph::in_order(module, roots, Edges::filled(count, Vec::new()));
+        }
         let mut is_member: Table<Symbol, bool> = Table::filled(count, false);
         roots.iter().for_each(|&root| is_member[root] = true);
         let (mut callees, mut callers) = (Edges::filled(count, Vec::new()), Edges::filled(count, Vec::new()));

@@ -40,6 +40,7 @@ pub struct Earlier<'a, T> {
     ranks: &'a Table<Symbol, u32>,
     /// By rank; `None` where the task panicked.
     results: &'a [OnceLock<Option<T>>],
+    tasks: usize,
 }
 
 impl<T> Clone for Earlier<'_, T> {
@@ -51,6 +52,11 @@ impl<T> Clone for Earlier<'_, T> {
 impl<T> Copy for Earlier<'_, T> {}
 
 impl<'a, T> Earlier<'a, T> {
+    /// Whether the task at hand is the last, whose result no other can ask for.
+    pub(crate) fn is_all_others(&self) -> bool {
+        self.results.len() + 1 == self.tasks
+    }
+
     /// The result for a routine, if it comes before the one at hand.
     #[inline]
     pub fn get(&self, routine: Symbol) -> Option<&'a T> {
@@ -87,7 +93,7 @@ impl CallGraph {
             let mut state = spares.take();
             let mut next = queue.exchange(None);
             while let Some(rank) = next {
-                let earlier = Earlier { ranks: &self.ranks, results: &results[..rank] };
+                let earlier = Earlier { ranks: &self.ranks, results: &results[..rank], tasks: results.len() };
                 let result = catch_unwind(AssertUnwindSafe(|| task(&mut state, self.order[rank], earlier)));
                 results[rank].get_or_init(|| result.map_err(|payload| queue.lock().panic = Some(payload)).ok());
                 next = queue.exchange(Some(rank));

@@ -8,6 +8,8 @@ use std::io;
 
 const PROT_READ: c_int = 1;
 const PROT_EXEC: c_int = 4;
+/// A mapping up to this size gets its pages at once, which costs less than a fault for each.
+const LARGEST_POPULATED: usize = 64 << 10;
 const MATH_LIBRARY: &str = "libm.so.6";
 
 unsafe extern "C" {
@@ -32,7 +34,11 @@ pub(super) struct Mapping(memmap2::MmapMut);
 
 impl Mapping {
     pub fn new(size: usize) -> io::Result<Self> {
-        memmap2::MmapMut::map_anon(size).map(Mapping)
+        let mut options = memmap2::MmapOptions::new();
+        if size <= LARGEST_POPULATED {
+            options.populate();
+        }
+        options.len(size).map_anon().map(Mapping)
     }
 
     pub fn address(&self) -> u64 {

@@ -40,3 +40,20 @@ fn only_the_strict_standards_have_trigraphs() {
     assert_eq!(preprocess("a.c", text, &["-P", "-std=c11"]), "\"?|\" [ \"a.c\" ]\n");
     assert_eq!(preprocess("a.c", text, &["-P"]), text.replace("__FILE__", "\"a.c\""));
 }
+
+#[test]
+fn comments_and_skipped_lines_end_where_they_should_at_any_distance() {
+    for width in 0..40 {
+        let pad = "x".repeat(width);
+        let comments = format!("/*/{pad}*\n/ */a /*\\\n/{pad}*\\ \n\\\n/ b /*{pad}/**/ c");
+        assert_eq!(preprocess("a.c", &comments, &["-P"]).split_whitespace().collect::<String>(), "abc");
+        let skipped = format!("#if 0\n{pad}/*\n#else\n*/{pad}\\\n#else\n{pad}\"/*\"\n#else\nkept\n#endif");
+        assert_eq!(preprocess("a.c", &skipped, &["-P"]).trim(), "kept");
+    }
+}
+
+#[test]
+fn macros_are_still_found_after_many_more_names() {
+    let definitions: String = (0..20_000).map(|number| format!("#define M{number} {number}\n")).collect();
+    assert_eq!(preprocess("a.c", &(definitions + "M0 M4000 M19999 M20000"), &["-P"]).trim(), "0 4000 19999 M20000");
+}
