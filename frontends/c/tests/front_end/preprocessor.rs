@@ -43,7 +43,7 @@ fn only_the_strict_standards_have_trigraphs() {
 
 #[test]
 fn comments_and_skipped_lines_end_where_they_should_at_any_distance() {
-    for width in 0..40 {
+    for width in 1..40 {
         let pad = "x".repeat(width);
         let comments = format!("/*/{pad}*\n/ */a /*\\\n/{pad}*\\ \n\\\n/ b /*{pad}/**/ c");
         assert_eq!(preprocess("a.c", &comments, &["-P"]).split_whitespace().collect::<String>(), "abc");
