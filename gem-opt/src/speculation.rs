@@ -17,19 +17,28 @@ pub(crate) fn is_harmless(body: &Body, module: &Module, tuple: Tuple) -> bool {
     }
 }
 
-/// Whether a fetch or store lies within a local or global variable.
+/// Whether a fetch or store lies within a local or global variable, at a place that is as aligned as it claims.
 pub(crate) fn is_in_known_object(body: &Body, module: &Module, access: Tuple) -> bool {
     let (pointer, offset) = split_address(body, body.operand(access, 0), body[access].immediate);
     let moved = if body[access].operator == Operator::Store { body.operand(access, 1) } else { access };
-    let size = match body[pointer].operator {
-        Operator::LocalAddress => body.tables.locals[body[pointer].local()].size,
+    let (size, alignment) = match body[pointer].operator {
+        Operator::LocalAddress => {
+            let local = &body.tables.locals[body[pointer].local()];
+            (local.size, local.alignment)
+        }
         Operator::GlobalAddress => {
             let entry = &module.symbols[body[pointer].symbol()];
-            entry.data().filter(|_| entry.attributes.linkage != Linkage::Weak).map_or(0, |data| data.size)
+            entry
+                .data()
+                .filter(|_| entry.attributes.linkage != Linkage::Weak)
+                .map_or((0, 1), |data| (data.size, data.alignment))
         }
-        _ => 0,
+        _ => (0, 1),
     };
-    u64::try_from(offset).is_ok_and(|offset| offset + u64::from(body[moved].ty.size()) <= size)
+    let ty = body[moved].ty;
+    let claimed = if body[access].flags.has(Flags::UNALIGNED) { 1 } else { ty.lane().size() };
+    let fits = |offset: u64| offset.is_multiple_of(claimed.into()) && offset + u64::from(ty.size()) <= size;
+    claimed <= alignment && u64::try_from(offset).is_ok_and(fits)
 }
 
 /// Takes back the promises of the arithmetic that computes `value`, so that a branch can test it early.

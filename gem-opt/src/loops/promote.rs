@@ -163,7 +163,10 @@ impl Promoter<'_> {
     }
 
     fn promote(&mut self, body: &mut Body, shape: &Shape, cell: &Cell) -> Changed {
-        let (loops, store) = (&*self.forest.loops, body[cell.model]);
+        let (loops, mut store) = (&*self.forest.loops, body[cell.model]);
+        // The model may never run, and then it vouches for no alignment.
+        let is_unaligned = cell.accesses.iter().any(|&access| body[access].flags.has(Flags::UNALIGNED));
+        store.flags = store.flags | Flags::UNALIGNED.when(is_unaligned);
         let fetch = gem_il::internal::TupleData {
             operator: Operator::Fetch,
             ty: cell.ty,
