@@ -257,7 +257,9 @@ pub fn check(seed: u64, gemc: &Gemc, tools: &Tools) -> Result<bool, String> {
     let mut dice = Dice::new(seed);
     let level = dice.pick(&["-O2", "-O2", "-O2", "-O3", "-Os"]);
     tools.write("program.c", program(dice))?;
-    output(tools.gcc().args(["-w", "-O0", "-ffp-contract=off", "program.c", "-o", "theirs", "-lm"]))?;
+    // Without `-frounding-math`, gcc takes `0.0f - n` for a negation, and gets -0 where `n` is 0.
+    let exact = ["-ffp-contract=off", "-frounding-math"];
+    output(tools.gcc().args(exact).args(["-w", "-O0", "program.c", "-o", "theirs", "-lm"]))?;
     output(gemc.command(tools, 60).args(["-w", level, "--verify-each", "program.c", "-o", "ours", "-lm"]))?;
     let [expected, actual] = ["theirs", "ours"].map(|name| output(&mut tools.program(&tools.path(name), 20)));
     let [expected, actual] = [expected?, actual?].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
