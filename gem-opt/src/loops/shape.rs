@@ -63,10 +63,10 @@ impl Shape {
         edges.filter(|edge| !loops.contains(self.id, edge.to)).collect()
     }
 
-    /// Whether the loop can end in no other way than by the terminator of `block`, or by a failed check.
+    /// Whether the loop can end in no other way than by the terminator of `block`. A call or a check can end it too.
     pub fn ends_only_at(&self, body: &Body, loops: &Loops, block: Block) -> bool {
         self.exits(body, loops).iter().all(|exit| exit.from == block)
-            && self.tuples(body, loops).all(|tuple| body[tuple].operator != Operator::Call)
+            && self.tuples(body, loops).all(|tuple| !matches!(body[tuple].operator, Operator::Call | Operator::Check))
     }
 
     /// The tuples of the loop, without phis.
