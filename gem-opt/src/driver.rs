@@ -35,13 +35,15 @@ pub fn optimize_with(
 ) -> Result<Report, Error> {
     let passes = pipeline::select(options)?;
     let mut report = Report::default();
-    let mut references = References::of(module);
+    let references = References::of(module);
     references.drop_dead_definitions(module);
+    // A pass over the module outdates them, and the next stage that has work gathers them again.
+    let mut references = Some(references);
     for stage in passes.split_inclusive(|pass| matches!(pass.action, Action::Module(_))) {
         run_stage(spares, module, machine, options, stage, &mut references, &mut report)?;
         if let Some(&Pass { name, action: Action::Module(run), .. }) = stage.last() {
             timed(options, &mut report, name, || run(module));
-            references = timed(options, &mut report, "(call graph)", || References::of(module));
+            references = None;
         }
     }
     Ok(report)
@@ -67,7 +69,7 @@ fn run_stage(
     machine: &dyn Machine,
     options: &Options,
     passes: &[Pass],
-    references: &mut References,
+    references: &mut Option<References>,
     report: &mut Report,
 ) -> Result<(), Error> {
     let only_inlines = options.only_inlines();
@@ -79,6 +81,8 @@ fn run_stage(
     if is_idle || only_inlines && !module.symbols.keys().any(must_inline) {
         return Ok(());
     }
+    let references =
+        references.get_or_insert_with(|| timed(options, report, "(call graph)", || References::of(module)));
     let (graph, globals) = timed(options, report, "(call graph)", || {
         let wanted = |symbol| !only_inlines || must_inline(symbol) || references.from(symbol).any(must_inline);
         let globals = if only_inlines { Globals::unknown(module) } else { Globals::of(module) };

@@ -45,7 +45,6 @@ use crate::context::{Changed, Context};
 /// A loop that is entered less often than this, for each call of its routine, is not worth more code.
 const COLD: f32 = 1.0 / 400.0;
 
-/// The analyses of a routine whose loops have preheaders.
 /// What a value is a literal step away from, or else the value.
 fn strip_step(body: &Body, value: Tuple) -> Tuple {
     let is_step = matches!(body[value].operator, Operator::Add | Operator::Offset)
@@ -53,6 +52,7 @@ fn strip_step(body: &Body, value: Tuple) -> Tuple {
     if is_step { body.operand(value, 0) } else { value }
 }
 
+/// The analyses of a routine whose loops have preheaders.
 struct Forest {
     dominators: Arc<Dominators>,
     loops: Arc<Loops>,
