@@ -30,7 +30,7 @@ impl Unit<'_> {
     pub fn is_near(&self, symbol: Symbol) -> bool {
         let (entry, attributes) = (&self.module.symbols[symbol], &self.module.symbols[symbol].attributes);
         if !entry.is_defined() {
-            return attributes.visibility == Visibility::Hidden && attributes.linkage != Linkage::Weak;
+            return !entry.is_imported();
         }
         self.settings.image == Image::Executable
             || attributes.linkage == Linkage::Internal

@@ -2,6 +2,7 @@
 //!
 //! The header is the magic number, the format version (4 bytes), and the contents' length and checksum (8 bytes each),
 //! all little-endian. Any change to a saved type, or to the order of operators, needs a new version.
+//! Version 1 lacks the last part, the symbols' least sizes.
 
 use bincode::de::read::{Reader, SliceReader};
 use bincode::de::{Decoder, DecoderImpl};
@@ -12,7 +13,7 @@ use crate::{Error, Module, TargetFacts};
 
 /// The line ends and the DOS end mark show up a transfer in text mode.
 const MAGIC: &[u8; 8] = b"\x7fGIL\r\n\x1a\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_SIZE: usize = 28;
 /// The most bytes of contents.
 const SIZE_LIMIT: usize = 1 << 30;
@@ -37,8 +38,10 @@ impl Module {
         self.verify()?;
         let parts =
             (self.target(), &self.symbols, &self.signatures, &self.layouts, &self.files, &self.answers, &self.debug);
-        let contents =
-            bincode::serde::encode_to_vec(parts, config::standard()).ok().filter(|all| all.len() <= SIZE_LIMIT);
+        let least_sizes = Vec::from_iter(self.symbols.values().iter().map(|entry| entry.attributes.least_size));
+        let contents = bincode::serde::encode_to_vec((parts, least_sizes), config::standard())
+            .ok()
+            .filter(|all| all.len() <= SIZE_LIMIT);
         contents.map(|contents| seal(&contents)).ok_or_else(|| Error::InvalidModule("it is too large to save".into()))
     }
 
@@ -60,8 +63,8 @@ pub fn seal(contents: &[u8]) -> Vec<u8> {
     [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum(contents).to_le_bytes(), contents].concat()
 }
 
-/// Checks the header, and gives the contents.
-pub fn unseal(bytes: &[u8]) -> Result<&[u8], String> {
+/// Checks the header, and gives the version and the contents.
+pub fn unseal(bytes: &[u8]) -> Result<(u64, &[u8]), String> {
     if !bytes.starts_with(MAGIC) && (bytes.is_empty() || !MAGIC.starts_with(bytes)) {
         return Err("it does not start with the magic number".into());
     }
@@ -69,7 +72,7 @@ pub fn unseal(bytes: &[u8]) -> Result<&[u8], String> {
     let field =
         |range: std::ops::Range<usize>| header[range].iter().rev().fold(0, |high, &byte| high << 8 | u64::from(byte));
     let (version, length, present) = (field(8..12), field(12..20), contents.len() as u64);
-    if version != VERSION.into() {
+    if !(1..=VERSION.into()).contains(&version) {
         let age = if version > VERSION.into() { "newer" } else { "older" };
         Err(format!("its format version, {version}, is {age} than this compiler's, {VERSION}"))
     } else if length > SIZE_LIMIT as u64 {
@@ -79,26 +82,30 @@ pub fn unseal(bytes: &[u8]) -> Result<&[u8], String> {
     } else if present > length || field(20..28) != checksum(contents) {
         Err("it is damaged: its length or checksum is wrong".into())
     } else {
-        Ok(contents)
+        Ok((version, contents))
     }
 }
 
-fn decode(contents: &[u8]) -> Result<Module, String> {
+fn decode((version, contents): (u64, &[u8])) -> Result<Module, String> {
     let config = config::standard().with_limit::<ALLOWANCE>();
     let mut decoder = DecoderImpl::new(SliceReader::new(contents), config, ());
+    let refusal = |error| format!("its contents are not a module: {error}");
     // Bincode's limit is a constant. Spending the excess keeps a short file from asking for much memory.
-    let excess = ALLOWANCE - contents.len().saturating_mul(EXPANSION);
-    match decoder.claim_bytes_read(excess).and_then(|()| Compat::decode(&mut decoder)) {
-        Ok(Compat(parts)) if decoder.reader().peek_read(1).is_none() => {
-            // `Module` itself has no serde traits, so that none can be made without the checks of `from_gil`.
-            let (mut module, target) = (Module::new(&TargetFacts::generic()), &mut TargetFacts::generic());
-            (*target, module.symbols, module.signatures, module.layouts, module.files, module.answers, module.debug) =
-                parts;
-            module.set_target(target);
-            Ok(module)
+    decoder.claim_bytes_read(ALLOWANCE - contents.len().saturating_mul(EXPANSION)).map_err(refusal)?;
+    // `Module` itself has no serde traits, so that none can be made without the checks of `from_gil`.
+    let (mut module, target) = (Module::new(&TargetFacts::generic()), &mut TargetFacts::generic());
+    Compat((*target, module.symbols, module.signatures, module.layouts, module.files, module.answers, module.debug)) =
+        Compat::decode(&mut decoder).map_err(refusal)?;
+    module.set_target(target);
+    if version >= 2 {
+        let Compat(least_sizes): Compat<Vec<u64>> = Compat::decode(&mut decoder).map_err(refusal)?;
+        for (entry, size) in module.symbols.values_mut().iter_mut().zip(least_sizes) {
+            entry.attributes.least_size = size;
         }
-        Ok(_) => Err("something follows the module".into()),
-        Err(error) => Err(format!("its contents are not a module: {error}")),
+    }
+    match decoder.reader().peek_read(1) {
+        None => Ok(module),
+        Some(_) => Err("something follows the module".into()),
     }
 }
 

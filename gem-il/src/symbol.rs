@@ -108,6 +108,11 @@ pub struct Attributes {
     pub thread_local: bool,
     /// Which accesses can reach the data.
     pub aliasing: Aliasing,
+    /// How many bytes the data is sure to have if it is defined elsewhere or is weak. With this and `alignment` its
+    /// fetches can be done early, as before a loop that may not need them.
+    // A `.gil` file has it in a part of its own, which version 1 lacks.
+    #[serde(skip)]
+    pub least_size: u64,
 
     /// Whether to inline the routine.
     pub inlining: Inlining,
@@ -221,6 +226,22 @@ impl SymbolData {
 
     pub fn data(&self) -> Option<&Data> {
         if let Definition::Data(data) = &self.definition { Some(data) } else { None }
+    }
+
+    /// The size and alignment that the variable is sure to have in the running program.
+    pub fn sure_extent(&self) -> (u64, u32) {
+        let attributes = &self.attributes;
+        match self.data() {
+            Some(data) if self.is_definitive() => (data.size, data.alignment),
+            _ if attributes.linkage == Linkage::Weak && !self.is_defined() => (0, 1),
+            _ => (attributes.least_size, attributes.alignment.max(1)),
+        }
+    }
+
+    /// Whether the symbol may lie in another shared object, so that its address must be looked up.
+    pub fn is_imported(&self) -> bool {
+        let attributes = &self.attributes;
+        !self.is_defined() && (attributes.visibility != Visibility::Hidden || attributes.linkage == Linkage::Weak)
     }
 
     /// Whether the definition here behaves as the one that the program will use.

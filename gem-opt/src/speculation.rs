@@ -1,7 +1,7 @@
 //! Which tuples may run where the program would not have run them.
 
 use gem_il::internal::{Body, attribute};
-use gem_il::{Flags, Linkage, Module, Operator, Tuple};
+use gem_il::{Flags, Module, Operator, Tuple};
 
 use crate::memory::alias::split_address;
 
@@ -26,13 +26,7 @@ pub(crate) fn is_in_known_object(body: &Body, module: &Module, access: Tuple) ->
             let local = &body.tables.locals[body[pointer].local()];
             (local.size, local.alignment)
         }
-        Operator::GlobalAddress => {
-            let entry = &module.symbols[body[pointer].symbol()];
-            entry
-                .data()
-                .filter(|_| entry.attributes.linkage != Linkage::Weak)
-                .map_or((0, 1), |data| (data.size, data.alignment))
-        }
+        Operator::GlobalAddress => module.symbols[body[pointer].symbol()].sure_extent(),
         _ => (0, 1),
     };
     let ty = body[moved].ty;

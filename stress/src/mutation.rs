@@ -58,7 +58,7 @@ impl Corpus {
             }
             let text = String::from_utf8(bytes).ok()?;
             let text = text.split("; expect:").next()?;
-            let saved = || Some(unseal(&Module::from_opal(text).ok()?.to_gil().ok()?).ok()?.to_vec());
+            let saved = || Some(unseal(&Module::from_opal(text).ok()?.to_gil().ok()?).ok()?.1.to_vec());
             if extension == "gil" { saved() } else { Some(text.into()) }
         };
         Corpus { extension, files: paths.iter().filter_map(contents).collect() }

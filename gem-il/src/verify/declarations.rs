@@ -77,6 +77,7 @@ fn check_symbol(module: &Module, symbol: Symbol, entry: &SymbolData) -> Verdict 
     let section = attributes.section.as_deref();
     require!(section.is_none_or(|name| !name.is_empty() && !name.contains('\0')), "has an impossible section name")?;
     require!(!(entry.is_routine() && attributes.thread_local), "is a routine and cannot be thread-local")?;
+    require!(!entry.is_routine() || attributes.least_size == 0, "is a routine and cannot have a least size")?;
     let runs_by_itself = attributes.constructor.or(attributes.destructor).is_some();
     require!(entry.is_routine() || !runs_by_itself, "is data and cannot be a constructor or destructor")?;
     if entry.parent != Symbol::NONE {

@@ -20,6 +20,14 @@ fn saving_loses_nothing() {
 }
 
 #[test]
+fn a_least_size_is_saved_in_both_forms() {
+    let module = parse("data @first; data @second least_size 5000000000 align 8");
+    for again in [Module::from_gil(&module.to_gil().unwrap()).unwrap(), parse(&module.to_opal())] {
+        assert_eq!(again.symbols[again.find("second").unwrap()].sure_extent(), (5_000_000_000, 8));
+    }
+}
+
+#[test]
 fn a_cut_damaged_or_newer_file_is_refused_with_its_cause() {
     let bytes = parse(EVERYTHING).to_gil().unwrap();
     (1..bytes.len()).for_each(|length| assert!(cause(&bytes[..length]).contains("cut short")));

@@ -4,13 +4,13 @@
 //! Runs last, since other passes do not see through the tuples that it makes.
 //! Cost: one walk over the loops, and one over the routine.
 
-use gem_il::internal::{AddressBase, AddressMode, Block, Body, Loop, Machine, Table, TupleData};
+use gem_il::internal::{AddressBase, AddressMode, Block, Body, Loop, Table, TupleData};
 use gem_il::{Operator, Tuple, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Forest;
-use crate::context::{Changed, Context};
+use crate::context::{Changed, Context, Unit};
 
 /// The share of a loop's iterations from which on a use deserves a register.
 const LEAST_SHARE: f32 = 0.15;
@@ -22,13 +22,13 @@ const MOST_BOUND: usize = 6;
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let mut changed = move_out_of_loops(body, context);
     for block in body.blocks.keys() {
-        changed |= share_in_block(body, context.unit.machine, block);
+        changed |= share_in_block(body, &context.unit, block);
     }
     changed
 }
 
 /// Binds an address or integer that is needed again before the next call to one register.
-fn share_in_block(body: &mut Body, machine: &dyn Machine, block: Block) -> Changed {
+fn share_in_block(body: &mut Body, unit: &Unit, block: Block) -> Changed {
     // Each constant with its first user, and where that has it.
     let mut seen: SmallVec<[(Tuple, Tuple, usize); MOST_BOUND]> = SmallVec::new();
     let (mut changed, mut index) = (Changed::Nothing, 0);
@@ -40,7 +40,7 @@ fn share_in_block(body: &mut Body, machine: &dyn Machine, block: Block) -> Chang
             let constant = body.operand(user, place);
             if !body[constant].operator.is_floating()
                 || body[constant].ty.is_float()
-                || !needs_register(body, machine, user, place, constant)
+                || !needs_register(body, unit, user, place, constant)
             {
                 continue;
             }
@@ -75,7 +75,7 @@ fn move_out_of_loops(body: &mut Body, context: &mut Context) -> Changed {
                 let user = body[block].tuples[index];
                 for place in 0..body[user].operator.arity() {
                     let constant = body.operand(user, place);
-                    if needs_register(body, context.unit.machine, user, place, constant)
+                    if needs_register(body, &context.unit, user, place, constant)
                         && let Some(home) = best_home(body, forest, &calls, block, body[constant].ty)
                     {
                         let data = TupleData::new(Operator::Materialize, body[constant].ty, &[constant]);
@@ -124,11 +124,12 @@ fn best_home(body: &Body, forest: &Forest, calls: &Table<Loop, f32>, block: Bloc
     home
 }
 
-fn needs_register(body: &Body, machine: &dyn Machine, user: Tuple, place: usize, constant: Tuple) -> bool {
+fn needs_register(body: &Body, unit: &Unit, user: Tuple, place: usize, constant: Tuple) -> bool {
     use Operator::*;
-    let (operator, ty) = (body[user].operator, body[constant].ty);
+    let (operator, ty, machine) = (body[user].operator, body[constant].ty, unit.machine);
     match (body[constant].operator, operator, place) {
         (_, Materialize | CopyMemory | FillMemory | CompareMemory | Check | Branch | Switch, _) => false,
+        (GlobalAddress, Fetch | Store, 0) if unit.module.symbols[body[constant].symbol()].is_imported() => true,
         (GlobalAddress, Fetch | Store, 0) => {
             let moved = if operator == Store { body.operand(user, 1) } else { user };
             !machine.is_legal_address(

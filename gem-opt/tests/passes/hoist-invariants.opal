@@ -54,6 +54,52 @@ on: call @outside(%i)
 done: return
 none: return
 }
+data @imported least_size 8 align 4
+data @unsized align 4
+data @optional weak least_size 8 align 4
+data @replaceable weak least_size 4 align 4 = size 8
+routine @fires_imported_variable(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @imported+4 tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
+routine @stays_past_least_size(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @imported+8 tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
+routine @stays_unsized_import(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @unsized tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
+routine @stays_weak_import(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @optional tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
+routine @fires_weak_variable(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @replaceable tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
+routine @stays_past_what_replaces_it(%p: ptr) internal keep {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, latch: %j; %odd = and %i, 1; %is_odd = ne %odd, 0; branch %is_odd, use, latch
+use: %v = fetch.i32 @replaceable+4 tag0; %w = sext.i64 %v; store %p, %w tag1; jump latch
+latch: %j = add %i, 1; %more = lt %j, 99; branch %more, loop, done
+done: return
+}
 ; expect:
 routine @fires_fetch_of_other_class(%p0: ptr, %p1: ptr, %p2: i64) {
 b0:
@@ -95,6 +141,48 @@ b3:
 b4:
     return
 }
+routine @fires_imported_variable(%p0: ptr) internal keep {
+b0:
+    %0 = fetch.i32 @imported+4 tag0
+    %1 = sext.i64 %0
+    jump b1
+b1:
+    %2 = phi.i32 b0: 0, b3: %5
+    %3 = and %2, 1
+    %4 = ne %3, 0
+    branch %4, b2, b3
+b2:
+    store %p0, %1 tag1
+    jump b3
+b3:
+    %5 = add %2, 1
+    %6 = lt %5, 99
+    branch %6, b1, b4
+b4:
+    return
+}
+routine @fires_weak_variable(%p0: ptr) internal keep {
+b0:
+    %0 = fetch.i32 @replaceable tag0
+    %1 = sext.i64 %0
+    jump b1
+b1:
+    %2 = phi.i32 b0: 0, b3: %5
+    %3 = and %2, 1
+    %4 = ne %3, 0
+    branch %4, b2, b3
+b2:
+    store %p0, %1 tag1
+    jump b3
+b3:
+    %5 = add %2, 1
+    %6 = lt %5, 99
+    branch %6, b1, b4
+b4:
+    return
+}
 ; hoist-invariants, line 0: hoisted a fetch out of its loop
 ; hoist-invariants, line 0: left a fetch in its loop: the store on line 0 may write long
 ; hoist-invariants, line 0: hoisted a check out of its loop
+; hoist-invariants, line 0: hoisted a fetch out of its loop
+; hoist-invariants, line 0: hoisted a fetch out of its loop

@@ -20,6 +20,10 @@ loop: %i = phi.i64 start: 0, loop: %next; %s = phi.i64 start: 1, loop: %h
 done: return %h
 none: return 0
 }
+data @imported
+data @own = size 4
+routine @fires_imported_variable() -> i32 internal keep { %a = fetch.i32 volatile @imported; %b = fetch.i32 volatile @imported; %c = add %a, %b; return %c }
+routine @stays_own_variable() -> i32 internal keep { %a = fetch.i32 volatile @own; %b = fetch.i32 volatile @own; %c = add %a, %b; return %c }
 ; expect:
 routine @fires_large_factor(%p0: i64) -> i64 {
 b0:
@@ -46,4 +50,12 @@ b0:
     %1 = mul %p0, %0
     %2 = xor %1, %0
     return %2
+}
+routine @fires_imported_variable() -> i32 internal keep {
+b0:
+    %0 = materialize @imported
+    %1 = fetch.i32 volatile %0
+    %2 = fetch.i32 volatile %0
+    %3 = add %1, %2
+    return %3
 }

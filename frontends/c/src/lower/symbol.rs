@@ -129,6 +129,11 @@ impl Unit<'_, '_, '_> {
         if !types.is_function(global.ty) {
             target.thread_local = global.is_thread_local;
             target.read_only = global.ty.is(CONST) && !global.ty.is(VOLATILE) && !global.is_thread_local;
+            if let Some(size) =
+                types.size(global.ty).filter(|_| !is_defined_here || target.linkage == il::Linkage::Weak)
+            {
+                (target.least_size, target.alignment) = (size, types.alignment(global.ty));
+            }
             return;
         }
         target.alignment = attributes.alignment;

@@ -287,6 +287,7 @@ impl<'a> Parser<'a> {
         if cursor.accept("section") {
             attributes.section = Some(cursor.string()?);
         }
+        attributes.least_size = cursor.number_after("least_size")?.unwrap_or(attributes.least_size);
         attributes.alignment = cursor.number_after("align")?.unwrap_or(attributes.alignment);
         attributes.constructor = cursor.number_after("constructor")?.or(attributes.constructor);
         attributes.destructor = cursor.number_after("destructor")?.or(attributes.destructor);

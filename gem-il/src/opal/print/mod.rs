@@ -203,9 +203,10 @@ impl Printer<'_> {
             put!(self.out, " section {}", quoted(section));
         }
         let numbers = [
-            ("align", Some(attributes.alignment).filter(|&alignment| alignment != 0)),
-            ("constructor", attributes.constructor.map(u32::from)),
-            ("destructor", attributes.destructor.map(u32::from)),
+            ("least_size", Some(attributes.least_size).filter(|&size| size != 0)),
+            ("align", Some(attributes.alignment.into()).filter(|&alignment| alignment != 0)),
+            ("constructor", attributes.constructor.map(u64::from)),
+            ("destructor", attributes.destructor.map(u64::from)),
         ];
         for (word, number) in numbers {
             number.into_iter().for_each(|number| put!(self.out, " {word} {number}"));
