@@ -155,6 +155,7 @@ const PIPELINE: &[Pass] = &[
     pass("hoist-invariants",    loops::hoist::run,                  FULL),
     pass("share-values",        loops::share::run,                  FULL),
     pass("join-checks",         branches::checks::run,              FULL),
+    pass("shorten-chains",      scalar::chains::run,                SPEED),
     pass("split-branches",      branches::split::run,               SPEED),
     pass("remove-dead",         scalar::dead::run,                  FULL),
     pass("sink",                branches::sink::run,                FULL),
