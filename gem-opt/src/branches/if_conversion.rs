@@ -349,7 +349,7 @@ pub(super) fn bound_one_value(body: &Body, conditions: [Tuple; 2]) -> bool {
     subject(conditions[0]).is_some_and(|first| subject(conditions[1]) == Some(first))
 }
 
-/// A store before the branch of `block` serves for an empty arm, if nothing can tell that it is done later.
+/// A store before the branch of `block` serves for an empty arm, if nothing can tell that it is done later or again.
 fn twin_stores(body: &Body, block: Block, arms: [Block; 2]) -> Option<[Tuple; 2]> {
     let is_impure = |&&tuple: &&Tuple| !body[tuple].operator.is_pure() && !body[tuple].is_gone();
     let last = |arm: Block, other: Block| {
@@ -357,7 +357,12 @@ fn twin_stores(body: &Body, block: Block, arms: [Block; 2]) -> Option<[Tuple; 2]
             return body.contents(arm).last().copied();
         }
         (body.contents(other).iter().filter(is_impure).count() == 1).then_some(())?;
-        body.contents(block).iter().rev().take(2 * MOST_TUPLES_IN_ARM).find(is_impure).copied()
+        let test_before = |&block: &Block| match body[block].predecessors[..] {
+            [only] if body[body.terminator(only)].operator == Operator::Branch => Some(only),
+            _ => None,
+        };
+        let blocks = std::iter::successors(Some(block), test_before).take(3);
+        blocks.flat_map(|block| body.contents(block).iter().rev()).take(2 * MOST_TUPLES_IN_ARM).find(is_impure).copied()
     };
     let stores = [last(arms[0], arms[1])?, last(arms[1], arms[0])?];
     let describe = |store: Tuple| {
@@ -412,7 +417,12 @@ fn convert(body: &mut Body, block: Block, diamond: &Diamond) {
         let mut store = emitter.body[first];
         store.raw[1] = emitter.select(condition, emitter.body.operand(first, 1), emitter.body.operand(second, 1));
         emitter.emit(store);
-        [first, second].into_iter().for_each(|store| body.remove(store));
+        // One that comes before an earlier test also serves the other way from there.
+        for store in [first, second] {
+            if body.block_of[store] == block {
+                body.remove(store);
+            }
+        }
     }
     let dropped = body.predecessor_index(arms[1], merge);
     body[merge].predecessors[kept] = block;

@@ -53,6 +53,27 @@ second: %v = fetch.i64 %p; %below = lt %v, 9; branch %below, inside, done
 inside: call @outside(%a); jump done
 done: return
 }
+routine @fires_clamp_of_stored_value(%p: ptr, %x: i32) {
+entry: store %p, %x; %high = lt 255, %x; branch %high, top, other
+top: store %p, 255:i32; jump done
+other: %low = lt %x, 0; branch %low, bottom, done
+bottom: store %p, 0:i32; jump done
+done: return
+}
+routine @stays_clamp_after_other_store(%p: ptr, %x: i32) {
+entry: store %p, %x; %high = lt 255, %x; branch %high, top, other
+top: store %p, 255:i32; jump done
+other: store %p+1, 7:i8; %low = lt %x, 0; branch %low, bottom, done
+bottom: store %p, 0:i32; jump done
+done: return
+}
+routine @fires_store_before_a_test_is_kept(%p: ptr, %x: i32) {
+entry: store %p, %x; %high = lt 255, %x; branch %high, top, other
+top: call @outside(1); return
+other: %low = lt %x, 0; branch %low, bottom, done
+bottom: store %p, 0:i32; jump done
+done: return
+}
 ; expect:
 routine @fires_maximum(%p0: i32, %p1: i32) -> i32 {
 b0:
@@ -85,6 +106,30 @@ b1:
 b2:
     return
 }
+routine @fires_clamp_of_stored_value(%p0: ptr, %p1: i32) {
+b0:
+    store %p0, %p1
+    %0 = max %p1, 0
+    %1 = min %0, 255
+    store %p0, %1
+    return
+}
+routine @fires_store_before_a_test_is_kept(%p0: ptr, %p1: i32) {
+b0:
+    store %p0, %p1
+    %0 = lt 255, %p1
+    branch %0, b1, b2
+b1:
+    call @outside(1)
+    return
+b2:
+    %1 = max %p1, 0
+    store %p0, %1
+    return
+}
+; convert-branches, line 0: replaced a branch by a select
+; convert-branches, line 0: replaced a branch by a select
+; convert-branches, line 0: replaced a branch by a select
 ; convert-branches, line 0: replaced a branch by a select
 ; convert-branches, line 0: replaced a branch by a select
 ; convert-branches, line 0: replaced a branch by a select
