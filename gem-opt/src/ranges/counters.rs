@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::facts::Facts;
 use super::interval::{Interval, is_ranged};
+use super::signs::natural_values;
 use crate::comparison::{Comparison, Relation, edge_condition};
 
 /// How many of the blocks that dominate the back edge are searched for tests.
@@ -55,6 +56,25 @@ impl<'a> Header<'a> {
         body[self.block].predecessors[self.entry]
     }
 
+    /// How two phis are always ordered, like the ends of a binary search. What holds on entry must have been assumed.
+    pub fn order_of_phis(&self, body: &Body, facts: &Facts) -> Option<Comparison> {
+        let phi_of = |next: Tuple| {
+            let mut phis = body[self.block].phis.iter().copied();
+            phis.find(|&phi| is_ranged(body[phi].ty) && body.operand(phi, 1 - self.entry) == next)
+        };
+        self.tests.iter().filter(|test| matches!(test.relation, Relation::Less | Relation::LessEqual)).find_map(
+            |test| {
+                let (right, left) = (phi_of(test.right)?, phi_of(test.left)?);
+                let at_first = Comparison {
+                    left: body.operand(left, self.entry),
+                    right: body.operand(right, self.entry),
+                    ..*test
+                };
+                facts.proves(body, at_first).then_some(Comparison { left, right, ..*test })
+            },
+        )
+    }
+
     /// Learns what it can of a phi. What holds on the edge that enters must have been assumed.
     pub fn bound(&self, body: &mut Body, facts: &mut Facts, phi: Tuple) {
         let (first, all) = (body.operand(phi, self.entry), Interval::of_type(body[phi].ty));
@@ -99,6 +119,12 @@ impl<'a> Header<'a> {
                 let (low, high) = if rises { (first, phi) } else { (phi, first) };
                 facts.relate(body, low, high, 0);
             }
+        }
+        if facts.interval(body, first).is_natural()
+            && !facts.interval(body, phi).is_natural()
+            && let Some(values) = natural_values(body, facts, &|value| self.is_invariant(body, value), phi)
+        {
+            facts.narrow(body, phi, values);
         }
     }
 

@@ -9,6 +9,7 @@
 mod counters;
 mod facts;
 pub(crate) mod interval;
+mod signs;
 
 use gem_il::internal::{Block, Body, Dominators, TupleData};
 use gem_il::{Flags, Operator, Tuple, Type};
@@ -58,9 +59,13 @@ impl Walk<'_> {
             self.assume_edge(body, only, block);
         } else if let Some(header) = Header::of(body, self.dominators, block) {
             self.assume_edge(body, header.entering(body), block);
+            let order = header.order_of_phis(body, self.facts);
+            order.into_iter().for_each(|order| self.facts.learn(body, order));
             for index in 0..body[block].phis.len() {
                 header.bound(body, self.facts, body[block].phis[index]);
             }
+            // The bounds of each now hold for the other.
+            order.into_iter().for_each(|order| self.facts.learn(body, order));
             header.bound_totals(body, self.facts);
             return;
         }

@@ -65,6 +65,45 @@ loop: %i = phi.i32 entry: 0, loop: %next; %count = phi.i32 entry: 0, loop: %sum
 done: return %sum
 none: return 0
 }
+routine @fires_remainder_stays_natural() -> i32 {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, loop: %j; %h = phi.i32 entry: 1, loop: %r
+    %m = mul nsw %h, 31; %r = rem %m, 1009
+    %j = add nsw nuw %i, 1; %more = ne %j, 9; branch %more, loop, done
+done: return %r
+}
+routine @stays_remainder_of_wrapping_product() -> i32 {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, loop: %j; %h = phi.i32 entry: 1, loop: %r
+    %m = mul %h, 99999999; %r = rem %m, 1009
+    %j = add nsw nuw %i, 1; %more = ne %j, 9; branch %more, loop, done
+done: return %r
+}
+routine @stays_remainder_that_turns_negative() -> i32 {
+entry: jump loop
+loop: %i = phi.i32 entry: 0, loop: %j; %h = phi.i32 entry: 1, loop: %r
+    %m = add nsw %h, -2; %r = rem %m, 1009
+    %j = add nsw nuw %i, 1; %more = ne %j, 9; branch %more, loop, done
+done: return %r
+}
+routine @fires_binary_search(%key: i32) -> i32 {
+entry: jump loop
+loop: %low = phi.i32 entry: 0, loop: %l; %high = phi.i32 entry: 99, loop: %h
+    %sum = add nsw %low, %high; %middle = div %sum, 2; %below = lt %middle, %key
+    %after = add nsw %middle, 1; %before = add nsw %middle, -1
+    %l = select %below, %after, %low; %h = select %below, %high, %before
+    %more = le %l, %h; branch %more, loop, done
+done: return %middle
+}
+routine @stays_search_of_nothing(%key: i32) -> i32 {
+entry: jump loop
+loop: %low = phi.i32 entry: 0, loop: %l; %high = phi.i32 entry: -3, loop: %h
+    %sum = add nsw %low, %high; %middle = div %sum, 2; %below = lt %middle, %key
+    %after = add nsw %middle, 1; %before = add nsw %middle, -1
+    %l = select %below, %after, %low; %h = select %below, %high, %before
+    %more = le %l, %h; branch %more, loop, done
+done: return %middle
+}
 ; expect:
 routine @fires_index_below_length(%p0: ptr, %p1: i64) {
 b0:
@@ -174,6 +213,38 @@ b2:
     return %5
 b3:
     return 0
+}
+routine @fires_remainder_stays_natural() -> i32 {
+b0:
+    jump b1
+b1:
+    %0 = phi.i32 b0: 0, b1: %4
+    %1 = phi.i32 b0: 1, b1: %3
+    %2 = mul nsw nuw %1, 31
+    %3 = urem %2, 1009
+    %4 = add nsw nuw %0, 1
+    %5 = ne %4, 9
+    branch %5, b1, b2
+b2:
+    return %3
+}
+routine @fires_binary_search(%p0: i32) -> i32 {
+b0:
+    jump b1
+b1:
+    %0 = phi.i32 b0: 0, b1: %7
+    %1 = phi.i32 b0: 99, b1: %8
+    %2 = add nsw nuw %0, %1
+    %3 = udiv %2, 2
+    %4 = lt %3, %p0
+    %5 = add nsw nuw %3, 1
+    %6 = add nsw %3, -1
+    %7 = select %4, %5, %0
+    %8 = select %4, %1, %6
+    %9 = le %7, %8
+    branch %9, b1, b2
+b2:
+    return %3
 }
 ; propagate-ranges, line 0: removed a check that cannot fail
 ; propagate-ranges, line 0: removed a check that cannot fail
