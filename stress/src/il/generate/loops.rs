@@ -138,6 +138,39 @@ impl Generator<'_, '_, '_> {
         self.finish_loop(counter, done, dice.child(4));
     }
 
+    /// Moves two ends towards each other, as a search or a reversal does. They may start the wrong way round.
+    pub(super) fn converging_loop(&mut self, mut dice: Dice, depth: u32) {
+        use Operator::*;
+        let ty = self.program.style.integer_type(&mut dice);
+        let ends = [dice.between(-2, 3), dice.between(-6, 9)].map(|start| {
+            let (end, start) = (self.builder.local(ty), self.integer(ty, start));
+            let start = if dice.chance(25) { self.builder.opaque(start) } else { start };
+            self.builder.set(end, start);
+            end
+        });
+        let [test, body, next, done] = self.labels();
+        self.builder.jump(dice.pick(&[test, body]));
+        self.builder.place(body);
+        self.loop_body([done, next], 12, |_| {}, dice.child(0), depth);
+        let [low, high] = ends.map(|end| self.builder.get(end));
+        let sum = self.promising(Add, low, high, &mut dice);
+        let part = self.apply(dice.pick(&[Div, Rem]), dice.pick(&[sum, low, high]), 2);
+        let is_ordered = self.compare(dice.pick(&[Less, LessEqual]), low, high);
+        [part, is_ordered].into_iter().for_each(|value| self.note(value));
+        let condition = self.condition(dice.child(2));
+        self.either(condition, &mut dice.child(3), |this, side| {
+            let (value, step) = if side == 0 { (low, 1) } else { (high, -1) };
+            let step = this.integer(ty, step * dice.between(1, 2));
+            let moved = this.promising(Add, value, step, &mut dice);
+            this.builder.set(ends[side as usize], moved);
+        });
+        self.builder.place(test);
+        let [low, high] = ends.map(|end| self.builder.get(end));
+        let goes_on = self.compare(dice.pick(&[Less, LessEqual]), low, high);
+        self.builder.branch(goes_on, body, done);
+        self.builder.place(done);
+    }
+
     /// Places the label after a loop, where the counter's last value may be used.
     fn finish_loop(&mut self, counter: Counter, done: Label, mut dice: Dice) {
         self.builder.place(done);
@@ -224,6 +257,7 @@ impl Generator<'_, '_, '_> {
         match dice.below(13) {
             0..3 => self.update(dice),
             10.. => self.promoted_arithmetic(dice),
+            9 if dice.chance(40) && self.store_and_correct(dice.child(2)) => {}
             3 => {
                 let condition = self.condition(dice.child(4));
                 self.when(condition, |this| if dice.chance(50) { this.update(dice) } else { this.assignment(dice) });

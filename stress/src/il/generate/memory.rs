@@ -1,4 +1,4 @@
-//! Accesses to memory, all within bounds and within their family.
+//! Accesses to memory. All that run are within bounds and within their family.
 
 use gem_il::{BitField, Operator, Ordering, Place, Tuple, Type};
 
@@ -161,6 +161,26 @@ impl Generator<'_, '_, '_> {
             };
             self.builder.store(to.plus(offset), value);
         }
+    }
+
+    /// An access that is misaligned or out of bounds, behind a condition that never holds. It must not be done early.
+    pub(super) fn blunder(&mut self, mut dice: Dice) {
+        let (ty, kind) = (self.program.style.element_type(&mut dice), dice.pick(&[Kind::Scalar, Kind::Array]));
+        let object = self.choose(kind, ty, &mut dice);
+        let size = i64::from(object.size);
+        let place = self.place(object, true, &mut dice).plus(dice.pick(&[1, 3, size - 1, size, -8, 1 << 30]));
+        let (condition, never) = (self.condition(dice.child(0)), self.builder.literal(Type::Bool, 0));
+        let never = self.builder.opaque(never);
+        let condition = self.builder.binary(Operator::And, condition, never);
+        let variable = self.choose(Kind::Scalar, ty, &mut dice);
+        self.when(condition, |this| {
+            let value = this.builder.fetch(ty, place);
+            if dice.chance(30) {
+                let double = this.builder.binary(Operator::Add, value, value);
+                this.builder.store(place, double);
+            }
+            this.write_variable(variable, value, &mut dice);
+        });
     }
 
     /// An address with `SPAN` elements after it.

@@ -173,10 +173,15 @@ impl Generator<'_, '_, '_> {
         }
         let kind = format!("{:?}", key.kind).to_lowercase().replace(['(', ')'], "");
         let name = format!("{}{kind}_{}_{}", self.program.prefix, key.family, key.index);
+        let linkage = if dice.chance(10) { Linkage::Weak } else { dice.pick(&[Linkage::Internal, Linkage::External]) };
         let module = self.builder.module();
-        let symbol = module.declare_data(&name, dice.pick(&[Linkage::Internal, Linkage::External]));
+        let symbol = module.declare_data(&name, linkage);
+        let extent = (data.size, data.alignment);
         module.define_data(symbol, data);
         let attributes = module.attributes(symbol);
+        if linkage == Linkage::Weak {
+            (attributes.least_size, attributes.alignment) = extent;
+        }
         (attributes.aliasing, attributes.thread_local) = (aliasing, is_thread_local);
         attributes.read_only = key.kind == Kind::Constant;
         symbol

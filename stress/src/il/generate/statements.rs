@@ -41,6 +41,7 @@ impl Generator<'_, '_, '_> {
         use Feature::*;
         match choice {
             0..5 => self.assignment(dice),
+            6 if dice.chance(25) => return self.store_and_correct(dice.child(2)),
             5..7 => self.update(dice),
             7 => {
                 let ty = self.program.style.any_type(&mut dice);
@@ -53,6 +54,7 @@ impl Generator<'_, '_, '_> {
                 let address = self.pointer(self.family(&mut dice), false, dice.child(2));
                 self.builder.prefetch(address);
             }
+            15 if self.has(Oddities) && dice.chance(40) => self.blunder(dice.child(2)),
             11 if self.has(Blocks) => self.block_operation(dice.child(2)),
             12 if self.has(Atomics) => self.atomic(dice),
             12 if self.has(RawMemory) => {
@@ -105,6 +107,7 @@ impl Generator<'_, '_, '_> {
                     }
                 });
             }
+            12 if self.has(Loops) && may_loop && dice.chance(40) => self.converging_loop(dice, depth),
             5 | 9 if self.has(Loops) && may_loop => self.wild_loop(dice, depth),
             6..10 if self.has(Loops) && may_loop => self.counted_loop(dice, depth),
             10..12 if self.has(PlainLoops) && may_loop => {
@@ -157,6 +160,22 @@ impl Generator<'_, '_, '_> {
         let old = self.builder.fetch(ty, element.0);
         let new = self.promising(operator, old, amount, &mut dice);
         self.store_element(element, new);
+    }
+
+    /// Stores in an element, and again on one or two conditions, as a clamp does.
+    pub(super) fn store_and_correct(&mut self, mut dice: Dice) -> bool {
+        let ty = self.program.style.element_type(&mut dice);
+        let Some(element) = self.element(ty, true, dice.child(0), 1) else { return false };
+        let [first, corrections @ ..] = [1, 2, 3].map(|index| self.value(ty, dice.child(index), 1));
+        self.store_element(element, first);
+        let [outer, inner] = [4, 5].map(|index| self.condition(dice.child(index)));
+        let has_both = dice.chance(70);
+        self.either(outer, &mut dice, |this, side| match side {
+            0 if has_both => this.store_element(element, corrections[0]),
+            0 => {}
+            _ => this.when(inner, |this| this.store_element(element, corrections[1])),
+        });
+        true
     }
 
     /// Builds side 0 for a true condition and side 1 for a false one.
