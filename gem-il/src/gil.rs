@@ -99,6 +99,9 @@ fn decode((version, contents): (u64, &[u8])) -> Result<Module, String> {
     module.set_target(target);
     if version >= 2 {
         let Compat(least_sizes): Compat<Vec<u64>> = Compat::decode(&mut decoder).map_err(refusal)?;
+        if least_sizes.len() != module.symbols.len() {
+            return Err("its least sizes do not match its symbols".into());
+        }
         for (entry, size) in module.symbols.values_mut().iter_mut().zip(least_sizes) {
             entry.attributes.least_size = size;
         }

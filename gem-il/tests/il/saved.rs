@@ -22,7 +22,7 @@ fn saving_loses_nothing() {
 #[test]
 fn a_least_size_is_saved_in_both_forms() {
     let module = parse("data @first; data @second least_size 5000000000 align 8");
-    for again in [Module::from_gil(&module.to_gil().unwrap()).unwrap(), parse(&module.to_opal())] {
+    for again in [Module::from_gil(&module.to_gil().unwrap()).unwrap(), parse(&module.to_opal().unwrap())] {
         assert_eq!(again.symbols[again.find("second").unwrap()].sure_extent(), (5_000_000_000, 8));
     }
 }

@@ -6,7 +6,7 @@ use crate::{Folder, Succeed, in_tests};
 #[test]
 fn stored_modules_still_run() {
     let expected = std::fs::read_to_string(in_tests("stored/version1.out")).unwrap();
-    for name in ["version1.opal", "version1.gil"] {
+    for name in ["version1.opal", "version1.gil", "version2.gil"] {
         let mut gemc = Folder::new().gemc(&["-O2", "-g", "--verify-each", "--interpret", name]);
         assert_eq!(gemc.current_dir(in_tests("stored")).succeed(), expected, "{name}");
     }
@@ -21,6 +21,14 @@ fn modules_are_inlined_into_each_other() {
     folder.gemc(&["--emit=il", "main.c", "-o", "main.opal"]).succeed();
     let text = folder.gemc(&["-O2", "--emit=opt-il", "main.opal", "six.gil"]).succeed();
     assert!(text.contains("return 42") && !text.contains("call "), "{text}");
+}
+
+#[test]
+fn a_declaration_gives_the_size_of_a_variable_from_elsewhere() {
+    let folder = Folder::new();
+    folder.write("a.c", "extern short known[3], open[]; int f(void) { return known[0] + open[0]; }");
+    let text = folder.gemc(&["--emit=il", "a.c"]).succeed();
+    assert!(text.contains("data @known least_size 6 align 2\n") && text.contains("data @open\n"), "{text}");
 }
 
 #[test]
