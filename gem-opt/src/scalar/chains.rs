@@ -4,7 +4,6 @@
 //! Runs after the last `simplify`, which would take constants outwards again.
 //! Needs: loops. Preserves: the flow graph.
 //! Cost: a count of the uses, and a walk and a sort of each block that has a tree.
-//! Paper: Baer and Bovet, "Compilation of Arithmetic Expressions for Parallel Computations", 1968.
 
 use gem_il::internal::{Arrange, Block, Body, Loops, Machine, Table, TupleData};
 use gem_il::{Operator, Tuple};
