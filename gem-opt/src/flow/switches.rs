@@ -11,7 +11,7 @@ use crate::memory::constants::{Constant, constant_data, read_constant};
 const MOST_SEARCHED: usize = 32;
 const LARGEST_TABLE: u64 = 4096;
 
-fn cases(body: &Body, block: Block) -> &[Case] {
+pub(super) fn cases(body: &Body, block: Block) -> &[Case] {
     &body.tables.switches[body[body.terminator(block)].switch_table()]
 }
 

@@ -24,6 +24,20 @@ third: %c = ne %x, 2; branch %c, no, yes
 yes: return 1
 no: return 0
 }
+routine @fires_chain_of_range_and_switch(%x: i8) -> i32 {
+entry: %wide = sext.i32 %x; switch %wide, second, -1: yes, 32: yes
+second: %distance = add %wide, -3; %near = ult %distance, 2; branch %near, yes, third
+third: %c = ne %x, 9; branch %c, no, yes
+yes: call @outside(1); return 1
+no: return 0
+}
+routine @stays_overlapping_ranges(%x: i32) -> i32 {
+entry: %a = eq %x, 32; branch %a, yes, second
+second: %b = eq %x, 4; branch %b, yes, third
+third: %distance = add %x, -3; %near = ult %distance, 3; branch %near, yes, no
+yes: call @outside(1); return 1
+no: return 0
+}
 routine @fires_through_table(%x: i64) {
 entry: %bytes = shl nsw %x, 3; %p = offset @labels, %bytes; %v = fetch.i64 %p; switch %v, c, 1: a, 2: b
 a: call @outside(1); return
@@ -72,7 +86,7 @@ b0:
     branch %1, b1, b2
 b1:
     %2 = zext.i64 %0
-    %3 = offset @.Lswitch11, %2
+    %3 = offset @.Lswitch13, %2
     %4 = fetch.i8 %3
     %5 = zext.i32 %4
     return %5
@@ -109,6 +123,15 @@ b1:
     return %5
 b2:
     return 0
+}
+routine @fires_chain_of_range_and_switch(%p0: i8) -> i32 {
+b0:
+    switch %p0, b1, -1: b2, 3..4: b2, 9: b2, 32: b2
+b1:
+    return 0
+b2:
+    call @outside(1)
+    return 1
 }
 routine @fires_through_table(%p0: i64) {
 b0:
@@ -153,4 +176,4 @@ b2:
 b3:
     return %0
 }
-data @.Lswitch11 internal read_only = size 4 align 1 "\nM\00\03"
+data @.Lswitch13 internal read_only = size 4 align 1 "\nM\00\03"
