@@ -1,5 +1,5 @@
 //! Orders the blocks so that likely edges fall through, loops stay together and cold code comes last. Before that it
-//! sends edges past empty blocks; after it, it copies short ends in place of jumps to them, and picks loops to align.
+//! sends edges past empty blocks; after it, it picks loops to align and has short tails replicated.
 //!
 //! Cost: one heap operation for each block.
 
@@ -8,19 +8,22 @@ use std::collections::BinaryHeap;
 
 use gem_il::internal::{Block, Table};
 
+use super::replicate::replicate;
 use super::{Exit, MachineRoutine};
 use crate::Unit;
 use crate::flow::Flow;
-use crate::instruction::trait_of;
+use crate::instruction::{Instruction, trait_of};
 
 /// A block that runs less often than this, for each call of the routine, is cold.
-const COLD: f32 = 0.004;
+pub(super) const COLD: f32 = 0.004;
 /// A block follows a predecessor before its others are placed, if they bring at most this share of its runs.
 const MOST_WAITING_SHARE: f32 = 0.25;
-const MOST_COPIED_FOR_RETURN: usize = 3;
-const MOST_COPIED_FOR_DISPATCH: usize = 8;
 /// A loop is aligned if it is entered from behind this many times as often as from above.
 const LEAST_TRIPS_TO_ALIGN: f32 = 4.0;
+/// In a loop of more instructions, one taken branch more hardly shows.
+const LONGEST_ROTATED: usize = 48;
+/// A latch moves if it spares this many times the taken branches that it adds, since loops often end early.
+const ROTATION_MARGIN: f32 = 1.25;
 
 #[derive(Clone, Copy, Default)]
 struct Facts {
@@ -30,8 +33,12 @@ struct Facts {
     /// The forward edges into it from blocks that are not placed, and their frequency.
     waiting: u32,
     waiting_frequency: f32,
-    /// The block to put right before this loop header, since it ends with a jump here.
+    /// The block to put right before this loop header, so that it falls into it.
     latch: Option<Block>,
+    place: usize,
+    /// How many instructions, and how many calls, lie before it.
+    preceding: (usize, usize),
+    is_lifted: bool,
 }
 
 #[derive(Default)]
@@ -50,6 +57,13 @@ fn edge_frequency(flow: &Flow, from: Block, index: usize) -> f32 {
     }
 }
 
+/// How often control falls into the block at a place in the order, from the one before it.
+fn falling_frequency(flow: &Flow, routine: &MachineRoutine, place: usize) -> f32 {
+    let Some(&[above, block]) = routine.order.get(place - 1..=place) else { return 0.0 };
+    let index = routine.blocks[above].successors.iter().take(2).position(|&next| next == block);
+    index.map_or(0.0, |index| edge_frequency(flow, above, index))
+}
+
 impl Layout {
     pub fn arrange(&mut self, unit: &Unit, flow: &Flow, routine: &mut MachineRoutine) {
         self.skip_empty_blocks(routine);
@@ -62,8 +76,9 @@ impl Layout {
         self.survey(flow, routine);
         self.place_all(flow, routine);
         if !unit.settings.prefer_small {
-            self.copy_short_ends(unit, routine);
+            self.lift_latches(unit, flow, routine);
             self.choose_aligned(unit, flow, routine);
+            replicate(unit, routine);
         }
     }
 
@@ -183,35 +198,47 @@ impl Layout {
         best.map(|(_, &next)| next)
     }
 
-    /// A jump to a short block that returns or dispatches becomes a copy of that block.
-    fn copy_short_ends(&mut self, unit: &Unit, routine: &mut MachineRoutine) {
-        let traits = unit.target.description().traits;
-        for place in 0..routine.order.len() {
-            let (block, following) = (routine.order[place], routine.order.get(place + 1));
-            let &[end] = &routine.blocks[block].successors[..] else { continue };
-            let (data, source) = (&routine.blocks[block], &routine.blocks[end]);
-            let Some(last) = source.instructions.last().map(|last| traits[usize::from(last.form.0)]) else { continue };
-            let most = if last & trait_of::LEAVES != 0 { MOST_COPIED_FOR_RETURN } else { MOST_COPIED_FOR_DISPATCH };
-            let is_short =
-                source.instructions.iter().filter(|instruction| !instruction.form.is_note()).nth(most).is_none();
-            if data.exit == Exit::Jump
-                && following != Some(&end)
-                && source.exit == Exit::Elsewhere
-                && last & trait_of::STOPS != 0
-                && is_short
-                && !self.facts[block].is_cold
+    /// Moves the test that ends a short loop above the header, if several ways meet in it. Each of them then takes
+    /// one branch, where most took two; entering and leaving the loop take one more.
+    fn lift_latches(&mut self, unit: &Unit, flow: &Flow, routine: &mut MachineRoutine) {
+        let (traits, mut passed) = (unit.target.description().traits, (0, 0));
+        let is_call = |instruction: &&Instruction| traits[usize::from(instruction.form.0)] & trait_of::CALL != 0;
+        for (place, &block) in routine.order.iter().enumerate() {
+            let instructions = &routine.blocks[block].instructions;
+            self.facts[block] = Facts { place, preceding: passed, ..Facts::default() };
+            passed = (passed.0 + instructions.len() + 1, passed.1 + instructions.iter().filter(is_call).count());
+        }
+        let falling = |place: usize| falling_frequency(flow, routine, place);
+        let mut has_lifted = false;
+        for (place, &latch) in routine.order.iter().enumerate().skip(1) {
+            let data = &routine.blocks[latch];
+            let Exit::Branch(_) = data.exit else { continue };
+            let index = usize::from(data.second_is_likelier);
+            let header = data.successors[index];
+            let (top, bottom) = (self.facts[header], self.facts[latch]);
+            if flow.blocks[latch].loop_header != Some(header)
+                || !(1..place).contains(&top.place)
+                || top.latch.is_some()
+                || bottom.preceding.1 > top.preceding.1
+                || bottom.preceding.0 - top.preceding.0 + data.instructions.len() > LONGEST_ROTATED
             {
-                let copy = source.instructions.clone();
-                routine.blocks[block].instructions.extend(copy);
-                routine.blocks[block].exit = Exit::Elsewhere;
+                continue;
             }
+            let spared = edge_frequency(flow, latch, index) - falling(place);
+            if spared > ROTATION_MARGIN * (falling(top.place) + falling(place + 1)) {
+                (self.facts[header].latch, self.facts[latch].is_lifted, has_lifted) = (Some(latch), true, true);
+            }
+        }
+        if has_lifted {
+            let staying = routine.order.iter().filter(|&&block| !self.facts[block].is_lifted);
+            routine.order = staying.flat_map(|&block| self.facts[block].latch.into_iter().chain([block])).collect();
         }
     }
 
     /// Marks the hot loops that hold no other and make no call on the way round.
     fn choose_aligned(&mut self, unit: &Unit, flow: &Flow, routine: &mut MachineRoutine) {
         let (places, traits) = (&mut self.destinations, unit.target.description().traits);
-        let mut last_obstacle = 0;
+        let (mut last_obstacle, mut last_top, mut last_end) = (0, Block::NONE, 0);
         places.values_mut().fill(Block::NONE);
         for (place, &block) in routine.order.iter().enumerate() {
             places[block] = Block(place as u32);
@@ -227,12 +254,12 @@ impl Layout {
                 if !(last_obstacle + 1..=place).contains(&(places[top].0 as usize)) {
                     continue;
                 }
-                let above = routine.order[places[top].0 as usize - 1];
-                let falls_in = routine.blocks[above].successors.iter().take(2).position(|&next| next == top);
-                let entries = falls_in.map_or(0.0, |index| edge_frequency(flow, above, index));
-                let usual = (LEAST_TRIPS_TO_ALIGN * entries.max(0.25)).max(routine.blocks[top].frequency / 3.0);
-                if edge_frequency(flow, block, index) >= usual {
-                    (routine.blocks[top].loop_end, last_obstacle) = (Some(block), place);
+                let entries = falling_frequency(flow, routine, places[top].0 as usize);
+                let usual = (LEAST_TRIPS_TO_ALIGN * entries.max(0.25)).max(routine.blocks[top].frequency / 4.0);
+                if edge_frequency(flow, block, index) >= usual && (places[top].0 as usize) > last_end || top == last_top
+                {
+                    routine.blocks[top].loop_end = Some(block);
+                    (last_top, last_end) = (top, place);
                 }
             }
         }

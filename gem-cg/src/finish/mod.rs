@@ -4,6 +4,7 @@ mod emit;
 mod frame;
 mod layout;
 mod names;
+mod replicate;
 mod rewrite;
 mod unwind;
 mod variables;
@@ -54,7 +55,7 @@ pub struct MachineBlock {
     pub second_is_likelier: bool,
 }
 
-/// A routine with its real registers. Blocks have their numbers from the allocator's flow.
+/// A routine with its real registers. Blocks have their numbers from the allocator's flow; replicas come after those.
 #[derive(Default)]
 pub struct MachineRoutine {
     pub blocks: Table<Block, MachineBlock>,

@@ -56,7 +56,31 @@ KEPT void calling(void) { while (unknown(1) % 8) {} }
 // aarch64 on_bit: 0 tst
 KEPT void on_bit(long x) { if (x & 1l << 40) effects++; }
 
+// Each of an interpreter's handlers dispatches by itself.
+#define HANDLER(n) case n: total = total * (n + 2) ^ n; break;
+// x86_64 interpret: 12 jmp *
+KEPT unsigned interpret(const unsigned char *code, unsigned total) {
+    for (;;) switch (*code++) {
+        HANDLER(0) HANDLER(1) HANDLER(2) HANDLER(3) HANDLER(4) HANDLER(5) HANDLER(6) HANDLER(7) HANDLER(8) HANDLER(9)
+        case 10: total += 77; break;
+        default: return total;
+    }
+}
+
+// The test of the counter lies at the top, where both ways reach it by one branch, and its own branch is the exit.
+// x86_64 mark: 2 je 
+// x86_64 mark: 0 jne 
+KEPT void mark(const int *wanted, volatile int *marks) { for (int i = 0; i < 100; i++) if (wanted[i]) marks[i] = 1; }
+
+// x86_64 skip: 1 bt
+static int is_blank(int c) { return c == ' ' || c == '\t' || c == '\n' || c == '\r'; }
+KEPT const char *skip(const char *text) { while (is_blank(*text)) text++; return text; }
+
 int main(void) {
+    static int wanted[100] = {[7] = 1, [99] = 1}, marks[100];
+    mark(wanted, marks);
+    if (marks[7] + marks[8] + marks[99] != 2 || *skip(" \r\t\n\v") != '\v') return 6;
+    if (interpret((const unsigned char[]){3, 10, 0, 9, 11}, 1) != ((((5 ^ 3) + 77) * 2 * 11) ^ 9)) return 7;
     int positive = 1, negative = -2;
     if (leaf(1) != 7 || large_leaf(3) != 9 || wrapped(&positive) || wrapped(&negative) != -2) return 1;
     if (unwrapped(&negative) != -4 || around_known(1, 2) != 6 || around_unknown(1, 2) != 8) return 2;
