@@ -1,13 +1,14 @@
 //! Straight-line vectorization: stores that fill 16 consecutive bytes become one, and so do the like operations that
 //! compute their values, where that is cheaper.
 //!
-//! The vector code takes the place of the last store, so the other stores and the fetches move down to it.
+//! Each vector fetch, operation and store takes the place of the last of its scalars, so the others move down to it.
 //!
 //! Preserves: the flow graph. Cost: near linear; trees and the distances that accesses move are bounded.
 //! Paper: Larsen and Amarasinghe, "Exploiting Superword Level Parallelism with Multimedia Instruction Sets", 2000.
 
 use gem_il::internal::{Arrange, Block, Body, Loop, Loops, Machine, Table, TupleData, attribute};
 use gem_il::{Flags, Operator, Tuple, Type};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::vectors::{cost_of, lane_of, pack};
@@ -34,6 +35,19 @@ enum Kind {
     Operation(SmallVec<[usize; 2]>),
 }
 
+impl Kind {
+    fn operands(&self) -> &[usize] {
+        match self {
+            Kind::Shuffle(source) => std::slice::from_ref(source),
+            Kind::Operation(operands) => operands,
+            _ => &[],
+        }
+    }
+}
+
+/// The vector fetches that earlier trees have made, by their scalars.
+type Fetched = FxHashMap<Bundle, Tuple>;
+
 /// The vector code for one group of stores. A node comes after its operands.
 struct Tree<'a> {
     machine: &'a dyn Machine,
@@ -49,7 +63,7 @@ struct Tree<'a> {
 
 pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
     let (mut uses, mut changed) = (Table::default(), Changed::Nothing);
-    let mut stores: Vec<Tuple> = Vec::new();
+    let (mut stores, mut fetched): (Vec<Tuple>, _) = (Vec::new(), Fetched::default());
     for block in body.blocks.keys() {
         stores.clear();
         stores.extend(
@@ -76,7 +90,7 @@ pub(crate) fn run(body: &mut Body, context: &mut Context) -> Changed {
                     Tree { machine, uses, loops, block, ty, nodes: Vec::new(), cost: 0, most_uses }.planned(body, group)
                 };
                 let best = [2, 1].into_iter().filter_map(plan).max_by_key(|&(gain, _)| gain);
-                if best.and_then(|(_, tree)| tree.replace(body, context, group)).is_some() {
+                if best.and_then(|(_, tree)| tree.replace(body, context, group, &mut fetched)).is_some() {
                     (taken, changed) = (group.len(), Changed::Tuples);
                 }
             }
@@ -141,21 +155,53 @@ impl Tree<'_> {
         freed.iter().filter_map(|&tuple| cost_of(body, self.machine, &body[tuple])).sum()
     }
 
-    fn replace(self, body: &mut Body, context: &mut Context, stores: &[Tuple]) -> Option<()> {
+    fn replace(self, body: &mut Body, context: &mut Context, stores: &[Tuple], fetched: &mut Fetched) -> Option<()> {
         let last = body[self.block].tuples.iter().rposition(|tuple| stores.contains(tuple))?;
-        self.can_move_to(body, context, stores, last).then_some(())?;
+        let first = last.saturating_sub(FARTHEST_MOVE);
+        let window = &body[self.block].tuples[first..=last];
+        let mut fetches = self.nodes.iter().filter(|(kind, _)| matches!(kind, Kind::Fetch));
+        (can_gather(body, context, window, stores)
+            && fetches.all(|(_, scalars)| can_gather(body, context, window, scalars)))
+        .then_some(())?;
         context.remark(body, body[stores[0]].position, || format!("made one vector store of {}", stores.len()));
 
-        let mut emitter = Emitter::at(body, self.block, last);
-        let mut vectors: Vec<Tuple> = Vec::new();
-        for (kind, scalars) in &self.nodes {
-            vectors.push(self.emit(&mut emitter, kind, scalars, &vectors));
+        let mut order: Vec<(usize, usize)> = self.places(window, fetched).into_iter().zip(0..).collect();
+        order.arrange();
+        let (length, mut vectors) = (body[self.block].tuples.len(), vec![Tuple::NONE; self.nodes.len()]);
+        let shifted = |body: &Body, index: usize| index + body[self.block].tuples.len() - length;
+        for (place, node) in order {
+            let (kind, scalars) = &self.nodes[node];
+            let mut emitter = Emitter::at(body, self.block, shifted(body, first + place));
+            let mut emit = || self.emit(&mut emitter, kind, scalars, &vectors);
+            vectors[node] = match kind {
+                Kind::Fetch => *fetched.entry(scalars.clone()).or_insert_with(emit),
+                _ => emit(),
+            };
         }
-        let mut store = merged_access(emitter.body, stores, Type::Void);
+        let mut store = merged_access(body, stores, Type::Void);
         store.raw[1] = vectors[vectors.len() - 1];
-        emitter.emit(store);
+        Emitter::at(body, self.block, shifted(body, last)).emit(store);
         stores.iter().for_each(|&store| body.remove(store));
         Some(())
+    }
+
+    /// For each node, the index in the window before which it goes. What only arranges lanes waits for its first user.
+    fn places(&self, window: &[Tuple], fetched: &Fetched) -> Vec<usize> {
+        let mut places: Vec<usize> = Vec::new();
+        for (kind, scalars) in &self.nodes {
+            let shared = fetched.get(scalars);
+            let last = window.iter().rposition(|tuple| scalars.contains(tuple) || shared == Some(tuple));
+            let after_operands = kind.operands().iter().map(|&operand| places[operand]);
+            places.push(after_operands.fold(last.map_or(0, |index| index + 1), usize::max));
+        }
+        let mut first_uses = vec![window.len() - 1; places.len()];
+        for (node, (kind, _)) in self.nodes.iter().enumerate().rev() {
+            if !matches!(kind, Kind::Fetch | Kind::Operation(_)) {
+                places[node] = first_uses[node];
+            }
+            kind.operands().iter().for_each(|&operand| first_uses[operand] = first_uses[operand].min(places[node]));
+        }
+        places
     }
 
     /// Adds the node for a bundle.
@@ -242,27 +288,6 @@ impl Tree<'_> {
         )
     }
 
-    /// Whether the stores and the tree's fetches can all be done at index `last` of the block.
-    fn can_move_to(&self, body: &Body, context: &mut Context, stores: &[Tuple], last: usize) -> bool {
-        let (aliases, unit) = (context.aliases(body), context.unit);
-        let fetches =
-            self.nodes.iter().filter(|(kind, _)| matches!(kind, Kind::Fetch)).flat_map(|(_, scalars)| scalars);
-        let earlier = &body[self.block].tuples[last.saturating_sub(FARTHEST_MOVE)..=last];
-        stores.iter().chain(fetches).all(|&moved| {
-            let (access, is_store) = (aliases.access(&unit, body, moved), body[moved].operator == Operator::Store);
-            let blocks = |&other: &Tuple| match body[other].operator {
-                _ if stores.contains(&other) => false,
-                Operator::Store => aliases.may_write(&unit, body, other, &access),
-                Operator::Fetch => is_store && aliases.may_read(&unit, body, other, &access),
-                operator => operator.has(attribute::READS | attribute::EFFECT),
-            };
-            earlier
-                .iter()
-                .position(|&tuple| tuple == moved)
-                .is_some_and(|index| !earlier[index + 1..].iter().any(blocks))
-        })
-    }
-
     fn emit(&self, emitter: &mut Emitter, kind: &Kind, scalars: &[Tuple], vectors: &[Tuple]) -> Tuple {
         let lane = self.ty.lane();
         let as_lane =
@@ -305,6 +330,22 @@ impl Tree<'_> {
             }
         }
     }
+}
+
+/// Whether some fetches, or some stores, all lie in the window and can be done where the last of them is.
+fn can_gather(body: &Body, context: &mut Context, window: &[Tuple], accesses: &[Tuple]) -> bool {
+    let (aliases, unit) = (context.aliases(body), context.unit);
+    let window = &window[..window.iter().rposition(|tuple| accesses.contains(tuple)).map_or(0, |last| last + 1)];
+    accesses.iter().all(|&moved| {
+        let (access, is_store) = (aliases.access(&unit, body, moved), body[moved].operator == Operator::Store);
+        let blocks = |&other: &Tuple| match body[other].operator {
+            _ if accesses.contains(&other) => false,
+            Operator::Store => aliases.may_write(&unit, body, other, &access),
+            Operator::Fetch => is_store && aliases.may_read(&unit, body, other, &access),
+            operator => operator.has(attribute::READS | attribute::EFFECT),
+        };
+        window.iter().position(|&tuple| tuple == moved).is_some_and(|index| !window[index + 1..].iter().any(blocks))
+    })
 }
 
 /// Whether the scalars are sums of floats and differences, some of each.
