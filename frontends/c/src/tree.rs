@@ -390,7 +390,9 @@ impl Program {
         }
         let ExprKind::Address(object) = self.kind(pointer) else { return None };
         let [own, target] = [self.ty(object), target].map(|ty| self.types.innermost_element(ty));
-        (!self.types.compatible_unqualified(own, target)).then_some(object)
+        // The oracle does not tell pointers apart, so `(void **) &pointer` needs no care.
+        let are_pointers = [own, target].iter().all(|&ty| self.types.pointee(ty).is_some());
+        (!are_pointers && !self.types.compatible_unqualified(own, target)).then_some(object)
     }
 
     /// The exits that two points share.

@@ -13,6 +13,15 @@ KEPT int unrelated(int a, int b) { return a / b ^ b % a; }
 KEPT long times_45(long x) { return x * 45; }
 KEPT long times_1001(long x) { return x * 1001; }
 
+// x86_64 short_product: 1 imull $20021
+KEPT void short_product(unsigned short *p) { *p *= 20021; }
+
+// Casting the address of a pointer to `void **` does not make every store a threat to it.
+// x86_64 fill_pair: 1 floats(%rip), %r
+float *floats;
+KEPT void fill_pair(long i, long j) { floats[i] = 1, floats[j] = 2; }
+KEPT void place_floats(void *where) { *(void **)&floats = where; }
+
 // x86_64 bump: 1 addl %esi, 8(%rdi)
 // x86_64 bump_across_store: 1 movl 8(%rdi)
 KEPT void bump(int *p, int by) { p[2] += by; }
@@ -68,6 +77,10 @@ KEPT void unbound(long x) { totals[0] = x; totals[3] = unknown(x); }
 int main(void) {
     unbound(2), bound(1);
     if (totals[0] != 3 || totals[3] != 89 || totals[6] != 1) return 1;
+    unsigned short half = 9;
+    float pair[2];
+    short_product(&half), place_floats(pair), fill_pair(1, 0);
+    if (half != 9 * 20021 % 65536 || pair[0] != 2 || pair[1] != 1) return 2;
     int words[] = {1, 2, 3};
     long longs[] = {4, 5, 6, 7};
     bump(words, 5);
