@@ -141,7 +141,8 @@ impl Generator<'_, '_, '_> {
             let skipped = dice.below(3) * ty.size();
             self.place(array, writes, &mut dice).plus(skipped.into())
         });
-        let (shape, operator) = (dice.below(4), dice.pick(&[Operator::Add, Operator::Sub, Operator::Mul]));
+        let (shape, operator) = (dice.below(6), dice.pick(&[Operator::Add, Operator::Sub, Operator::Mul]));
+        let at_once = dice.pick(&[1, 1, 3, 4, 16, 16]);
         let common = self.value(ty, dice.child(2), 1);
         let mut offsets: Vec<i64> =
             (0..dice.pick(&[2, 3, 4, 4, 8, 16])).map(|index| index * i64::from(ty.size())).collect();
@@ -149,17 +150,23 @@ impl Generator<'_, '_, '_> {
             offsets.reverse();
         }
         let fetch = |this: &mut Self, offset| this.builder.fetch(ty, from.plus(offset));
-        let early: Vec<_> =
-            if dice.chance(50) { offsets.iter().map(|&offset| fetch(self, offset)).collect() } else { Vec::new() };
-        for (index, &offset) in offsets.iter().enumerate() {
-            let fetched = early.get(index).copied().unwrap_or_else(|| fetch(self, offset));
-            let value = match shape {
-                0 => self.builder.literal(ty, dice.literal(ty)),
-                1 if ty.is_integer() => self.apply(Operator::UnsignedShiftRight, common, offset * 8),
-                1 | 2 => self.builder.binary(operator, fetched, common),
-                _ => fetched,
-            };
-            self.builder.store(to.plus(offset), value);
+        let mut work_out = |this: &mut Self, offset, fetched| match shape {
+            0 => this.builder.literal(ty, dice.literal(ty)),
+            1 if ty.is_integer() => this.apply(Operator::UnsignedShiftRight, common, offset * 8),
+            1 | 2 => this.builder.binary(operator, fetched, common),
+            3 => fetched,
+            // As in a product of matrices, all vectors share one of their factors.
+            _ => {
+                let shared = fetch(this, offset % 16);
+                let term = this.builder.binary(Operator::Mul, shared, common);
+                this.builder.binary(operator, fetched, term)
+            }
+        };
+        for offsets in offsets.chunks(at_once) {
+            let fetched: Vec<_> = offsets.iter().map(|&offset| fetch(self, offset)).collect();
+            let values: Vec<_> =
+                offsets.iter().zip(fetched).map(|(&offset, fetched)| work_out(self, offset, fetched)).collect();
+            offsets.iter().zip(values).for_each(|(&offset, value)| self.builder.store(to.plus(offset), value));
         }
     }
 

@@ -10,6 +10,7 @@ mod objects;
 mod oracle;
 mod statements;
 mod style;
+mod switches;
 
 use std::collections::BTreeMap;
 

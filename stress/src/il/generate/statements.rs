@@ -115,6 +115,7 @@ impl Generator<'_, '_, '_> {
             }
             12 if self.has(Loops) && may_loop => self.open_loop(dice, depth),
             13 if self.has(Loops) && self.has(Pointers) && may_loop => self.walk(dice, depth),
+            15 if self.has(Switches) && dice.chance(50) => self.chain_of_tests(dice, depth),
             14..16 if self.has(Switches) => self.switch(dice, depth),
             16..18 if self.has(Handlers) => self.catching(|this| part(this, 0), |this| part(this, 1)),
             18 if self.has(DynamicStack) && may_loop => self.with_dynamic_array(dice, depth),
@@ -246,49 +247,6 @@ impl Generator<'_, '_, '_> {
         let condition = self.condition(dice.child(2));
         self.when(condition, leave);
         true
-    }
-
-    fn switch(&mut self, mut dice: Dice, depth: u32) {
-        let ty = self.program.style.type_that(&mut dice, Type::is_integer);
-        let mut value = self.expression(ty, dice.child(100));
-        if dice.chance(70) {
-            value = self.apply(Operator::And, value, dice.pick(&[3, 7, 15, 63]));
-        }
-        let arms: Vec<Label> = (0..dice.between(1, 6)).map(|_| self.builder.label()).collect();
-        let (default, done) = (self.builder.label(), self.builder.label());
-        let greatest = (ty.mask() >> 1) as i128;
-        let (mut low, gap) = (
-            dice.pick(&[0, 0, 0, 1, -3, !greatest, greatest - 9]),
-            dice.pick(&[0, 0, 2, 9, greatest.min(i64::MAX.into()) >> 3]),
-        );
-        let mut cases = Vec::new();
-        for _ in 0..dice.pick(&[2, 4, 6, 9, 20]) {
-            let Some(high) = low.checked_add(dice.pick(&[0, 0, 0, 0, 1, 4])).filter(|&high| high < greatest) else {
-                break;
-            };
-            cases.push((low..=high, dice.pick(&arms)));
-            low = (high + 1).saturating_add(dice.between(0, gap as i64).into());
-        }
-        self.builder.switch(value, &cases, dice.pick(&[default, default, done, arms[0]]));
-        // Arms that only set a variable to a constant can become a table.
-        let table = dice
-            .chance(30)
-            .then(|| self.choose(Kind::Scalar, self.program.style.any_type(&mut dice.child(101)), &mut dice));
-        for (index, arm) in arms.into_iter().chain([default]).enumerate() {
-            let mut dice = dice.child(index as u64);
-            self.builder.place(arm);
-            match table {
-                Some(variable) => {
-                    let constant = self.builder.literal(variable.key.family, dice.literal(variable.key.family));
-                    self.write_variable(variable, constant, &mut dice);
-                }
-                None => self.block(dice, depth.min(2) - u32::from(index > 1)),
-            }
-            if dice.chance(85) {
-                self.builder.jump(done);
-            }
-        }
-        self.builder.place(done);
     }
 
     /// Builds `body` with a handler, which notes the payload and goes on with `recovery`.
